@@ -7,7 +7,7 @@ import pytest
 
 from chargerhil.files.document import parse_document
 from chargerhil.files.kinds import kind_of
-from chargerhil.suite.checking import check_file
+from chargerhil.scenario.checking import check_file
 from tests.support.cli import chargerhil
 from tests.support.scenarios import run_scenario, write
 from tests.support.tools import ROOT
@@ -36,7 +36,7 @@ def folder(tmp_path):
 
 
 def import_the_example_log(folder):
-    page = (ROOT / "docs/recordings.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/recordings.md").read_text(encoding="utf-8")
     write(folder / "scope.csv", re.search(r"```csv\n(.*?)```", page, re.DOTALL)[1])
     arguments = re.search(r"^chargerhil (import scope.csv .*)", page, re.MULTILINE)[1].split()
     assert chargerhil(*arguments, cwd=folder).returncode == 0

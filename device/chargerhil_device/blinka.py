@@ -15,7 +15,7 @@ from typing import Any
 
 from chargerhil_device.emulator import Emulator
 from chargerhil_device.fault import Fault
-from chargerhil_device.parts import Parts
+from chargerhil_device.hardware.parts import Parts
 from chargerhil_device.ports import Hardware, Stream
 
 NVM_BYTES = 4096
@@ -60,7 +60,7 @@ def open_hardware(serial_number: str, stream: Stream, nvm: FileMemory | None) ->
     with redirect_stdout(sys.stderr):
         from adafruit_blinka.agnostic import board_id
 
-        from chargerhil_device.hardware import RealHardware
+        from chargerhil_device.hardware.pins import RealHardware
 
     return RealHardware(f"Blinka {board_id}", serial_number, stream, nvm)
 

@@ -4,14 +4,14 @@ import gc
 import json
 import sys
 
-from chargerhil_device import VERSION, calibration, wire
+from chargerhil_device import VERSION
 from chargerhil_device.binding import bind_methods
 from chargerhil_device.engine import Engine
 from chargerhil_device.fault import Fault
-from chargerhil_device.link import Receiver, Sender
-from chargerhil_device.parts import Parts
-from chargerhil_device.timeline import Timeline
-from chargerhil_device.wire import (
+from chargerhil_device.hardware import calibration
+from chargerhil_device.hardware.parts import Parts
+from chargerhil_device.wire import frames as wire
+from chargerhil_device.wire.frames import (
     ARGUMENTS,
     KIND,
     POLL,
@@ -23,6 +23,8 @@ from chargerhil_device.wire import (
     SILENCE_MS,
     STATUS,
 )
+from chargerhil_device.wire.link import Receiver, Sender
+from chargerhil_device.wire.timeline import Timeline
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,19 +6,19 @@ from micropython import const
 
 from chargerhil_device.binding import bind_methods
 from chargerhil_device.fault import Fault
+from chargerhil_device.hardware.stages import Stages
 from chargerhil_device.model.charger import Charger
 from chargerhil_device.model.signals import CHRG_LOW, DONE, DONE_LOW, NOT_FORCED_V
-from chargerhil_device.stages import Stages
-from chargerhil_device.wire import REPORT_HEADER, REPORT_SLOTS, SAMPLE_FORMAT, SEQUENCE_SPAN
+from chargerhil_device.wire.frames import REPORT_HEADER, REPORT_SLOTS, SAMPLE_FORMAT, SEQUENCE_SPAN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from chargerhil_device.link import Sender
-    from chargerhil_device.parts import Parts
-    from chargerhil_device.timeline import Timeline
+    from chargerhil_device.hardware.parts import Parts
+    from chargerhil_device.wire.link import Sender
+    from chargerhil_device.wire.timeline import Timeline
 
 # What each piece of a tick costs at most on an RP2040, in microseconds. The board has no clock fine enough
 # to ask without allocating, and fixed costs make a run repeatable. docs/timing.md says how they are used.

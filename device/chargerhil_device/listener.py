@@ -2,10 +2,17 @@
 
 from struct import pack_into
 
-from chargerhil_device import calibration
-from chargerhil_device.adc import Adc, Input
 from chargerhil_device.fault import Fault
-from chargerhil_device.wire import PROTOCOL, REPORT_SLOTS, REPORT_SYNC, SAMPLE, SAMPLE_FORMAT, SEQUENCE_SPAN
+from chargerhil_device.hardware import calibration
+from chargerhil_device.hardware.adc import Adc, Input
+from chargerhil_device.wire.frames import (
+    PROTOCOL,
+    REPORT_SLOTS,
+    REPORT_SYNC,
+    SAMPLE,
+    SAMPLE_FORMAT,
+    SEQUENCE_SPAN,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

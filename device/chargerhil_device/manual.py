@@ -2,9 +2,9 @@
 
 from time import monotonic_ns
 
-from chargerhil_device import calibration
 from chargerhil_device.fault import Fault
-from chargerhil_device.stages import Stages
+from chargerhil_device.hardware import calibration
+from chargerhil_device.hardware.stages import Stages
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

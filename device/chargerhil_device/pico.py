@@ -11,7 +11,7 @@ from watchdog import WatchDogMode
 
 from chargerhil_device.emulator import Emulator
 from chargerhil_device.fault import Fault
-from chargerhil_device.hardware import RealHardware
+from chargerhil_device.hardware.pins import RealHardware
 from chargerhil_device.realtime import run_forever
 
 TYPE_CHECKING = False

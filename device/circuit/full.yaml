@@ -1,4 +1,4 @@
-# The full build of docs/circuit.md. Gains are nominal: `chargerhil calibrate` corrects them.
+# The full build of docs/reference/circuit.md. Gains are nominal: `chargerhil calibrate` corrects them.
 version: 1
 name: full
 port: auto

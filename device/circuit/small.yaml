@@ -1,4 +1,4 @@
-# The small build of docs/circuit.md. Gains are nominal: `chargerhil calibrate` corrects them.
+# The small build of docs/reference/circuit.md. Gains are nominal: `chargerhil calibrate` corrects them.
 version: 1
 name: small
 port: auto

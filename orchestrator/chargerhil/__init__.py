@@ -11,7 +11,7 @@ from chargerhil_device import VERSION
 
 if TYPE_CHECKING:
     from chargerhil.api import Emulation, emulate
-    from chargerhil.running.failure import ExpectationFailed
+    from chargerhil.run.failure import ExpectationFailed
 
 __version__ = VERSION
 __all__ = [
@@ -26,7 +26,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `--help` and the pytest plugin start fast.
-_LATE = {"Emulation": "api", "emulate": "api", "ExpectationFailed": "running.failure"}
+_LATE = {"Emulation": "api", "emulate": "api", "ExpectationFailed": "run.failure"}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,21 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from chargerhil.benches.base import Bench
-from chargerhil.benches.choose import choose_bench
-from chargerhil.benches.needs import Needs, needs_of, unmet_need
-from chargerhil.benches.virtual import VirtualBench
+from chargerhil.bench.choose import choose_bench
+from chargerhil.bench.interface import Bench
+from chargerhil.bench.needs import Needs, needs_of, unmet_need
+from chargerhil.bench.virtual.rig import VirtualBench
 from chargerhil.errors import FileError, UnsupportedError, UsageError
 from chargerhil.files.document import Document
 from chargerhil.files.schema import unknown, validate
+from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.files.steps import Step
-from chargerhil.running.failure import ExpectationFailed
-from chargerhil.running.job import Job, started
-from chargerhil.running.run import Run
-from chargerhil.scenario.binding import Binder, lacked_pin
+from chargerhil.run.collect import corner_names
+from chargerhil.run.failure import ExpectationFailed
+from chargerhil.run.job import Job, started
+from chargerhil.run.runner import Run
+from chargerhil.scenario.binding import Binder
 from chargerhil.scenario.case import Case, bind_case, load_product
-from chargerhil.signals import DUT_PREFIX
-from chargerhil.suite.collect import corner_names
+from chargerhil.scenario.chip_pins import lacked_pin
 
 Quantity = str | float
 Wanted = Quantity | list[Quantity]

@@ -10,9 +10,9 @@ from statistics import median
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
-from chargerhil.products.simulated import open_firmware  # noqa: E402
-from tests.orchestrator.products.examples import build_example, build_sketch  # noqa: E402
-from tests.orchestrator.products.fake_pins import MS, S, product  # noqa: E402
+from chargerhil.firmware.kinds import open_firmware  # noqa: E402
+from tests.orchestrator.firmware.examples import build_example, build_sketch  # noqa: E402
+from tests.orchestrator.firmware.fake_pins import MS, S, product  # noqa: E402
 
 TARGET = 0.7
 ROUNDS = 11
@@ -46,7 +46,7 @@ class ChargingPins:
 def bare_s(elf, duration_s):
     from yasimavr.lib import core
 
-    from chargerhil.products.avr.device import new_device
+    from chargerhil.firmware.avr.device import new_device
 
     device, program = new_device("atmega328p"), core.Firmware.read_elf(str(elf))
     program.frequency, program.vcc = CLOCK_HZ, 3.3

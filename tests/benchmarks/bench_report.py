@@ -5,9 +5,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from chargerhil.report.page import write_report
+from chargerhil.results.report.page import write_report
 from chargerhil.results.store import load_results
-from tests.orchestrator.report.folders import write_noisy_run, write_results
+from tests.orchestrator.results.report.folders import write_noisy_run, write_results
 from tests.support.browser import chromium
 from tests.support.cli import chargerhil
 

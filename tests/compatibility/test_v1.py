@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pytest
 
-from chargerhil.benches.choose import choose_bench
+from chargerhil.bench.choose import choose_bench
+from chargerhil.bench.virtual.board import VirtualBoard
+from chargerhil.bench.virtual.hardware import VirtualHardware
 from chargerhil.link.frames import ReportParser, unpack_sample
 from chargerhil.recordings.reader import read_recording
 from chargerhil.results.store import load_results
-from chargerhil.running.job import Job, run_job
+from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_case
-from chargerhil.suite.checking import check_file
-from chargerhil.virtual.board import VirtualBoard
-from chargerhil.virtual.hardware import VirtualHardware
-from chargerhil_device import calibration
+from chargerhil.scenario.checking import check_file
+from chargerhil_device.hardware import calibration
 from tests.compatibility.surface import surface
 from tests.support.cli import chargerhil
 

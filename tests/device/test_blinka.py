@@ -11,10 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.doctor import examine
+from chargerhil.bench.real.manual import ask, manual_control
+from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchError
-from chargerhil.provisioning.doctor import examine
-from chargerhil.provisioning.manual import ask, manual_control
 from tests.support.cli import COMMAND, chargerhil
 
 BENCH = """\

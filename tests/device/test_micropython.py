@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from chargerhil.provisioning.deploy import deploy, load_build
+from chargerhil.bench.real.deploy import deploy, load_build
 from tests.emulator.workloads import busy_scenario, life_cycle
 from tests.support.scenarios import read_trace
 from tests.support.simulated_board import SimulatedBench, SimulatedBoard, job_for

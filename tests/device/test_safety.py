@@ -2,14 +2,14 @@
 
 import pytest
 
-from chargerhil.benches.base import run_settings
+from chargerhil.bench.interface import run_settings
 from chargerhil.errors import BenchError
 from chargerhil.files.bench import UNHURRIED_PACE
 from chargerhil.link.frames import command_frame
 from chargerhil.link.session import Row, Session
 from chargerhil.scenario.rows import RowBuilder
-from chargerhil_device import wire
 from chargerhil_device.realtime import run_forever
+from chargerhil_device.wire import frames as wire
 from tests.support.scenarios import FIXED, scenario
 from tests.support.simulated_board import SimulatedBoard, circuit_board, job_for
 

@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 from unittest import mock
 
-from chargerhil.benches import real
+from chargerhil.bench.real import rig as real
+from chargerhil.bench.real.deploy import deploy
+from chargerhil.bench.virtual.hardware import VirtualHardware
 from chargerhil.link import channel
 from chargerhil.link.frames import ReportParser, unpack_sample
-from chargerhil.provisioning.deploy import deploy
-from chargerhil.virtual.hardware import VirtualHardware
-from chargerhil_device import wire
+from chargerhil_device.wire import frames as wire
 from tests.emulator.pico import EmulatedPico
 
 MS = 1_000_000

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import linear_regression, mean
 
-from chargerhil.provisioning.deploy import load_build
+from chargerhil.bench.real.deploy import load_build
 from tests.emulator import workloads
 from tests.emulator.bench import MS, emulated_bench
 from tests.support.scenarios import run_scenario, scenario

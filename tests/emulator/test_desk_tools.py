@@ -2,15 +2,15 @@
 
 import pytest
 
-from chargerhil.desk.listening import Listening
-from chargerhil.desk.record import RecordingFile, Window, record
-from chargerhil.provisioning.calibrate import calibrate
-from chargerhil.provisioning.deploy import load_build
-from chargerhil.provisioning.doctor import examine
-from chargerhil.provisioning.manual import manual_control
+from chargerhil.bench.real.calibrate import calibrate
+from chargerhil.bench.real.deploy import load_build
+from chargerhil.bench.real.doctor import examine
+from chargerhil.bench.real.listening import Listening
+from chargerhil.bench.real.manual import manual_control
+from chargerhil.bench.real.record import RecordingFile, Window, record
 from chargerhil.recordings.reader import read_recording
 from tests.emulator.bench import MS, emulated_bench
-from tests.orchestrator.provisioning.test_calibrate import Technician
+from tests.orchestrator.bench.real.test_calibrate import Technician
 
 CHRG_INPUT = 16
 

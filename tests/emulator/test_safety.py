@@ -4,7 +4,7 @@ from itertools import count
 
 import pytest
 
-from chargerhil.provisioning.deploy import load_build
+from chargerhil.bench.real.deploy import load_build
 from tests.emulator.bench import MS, emulated_bench
 from tests.emulator.figures import before_main, full_bench, passed
 from tests.support.scenarios import run_scenario, scenario

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from chargerhil.provisioning.doctor import examine
+from chargerhil.bench.real.doctor import examine
 from tests.emulator import figures, workloads
 from tests.emulator.bench import MS, emulated_bench, gpio_number
 from tests.emulator.figures import TICK_TARGET_US, full_bench, passed, tick_times_us

@@ -2,12 +2,12 @@
 
 import shlex
 
-from chargerhil.benches.virtual import VirtualBench
-from chargerhil.faults import library_cases
-from chargerhil.running.job import Job, run_job
+from chargerhil.bench.virtual.rig import VirtualBench
+from chargerhil.faults.library import library_cases
+from chargerhil.files.shipped import SCENARIOS_DIR
+from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_product
-from chargerhil.shipped import SCENARIOS_DIR
-from tests.orchestrator.products.examples import build_example
+from tests.orchestrator.firmware.examples import build_example
 from tests.support.cli import COMMAND
 
 

@@ -3,7 +3,7 @@
 import shutil
 from typing import NamedTuple
 
-from chargerhil.shipped import SCENARIOS_DIR
+from chargerhil.files.shipped import SCENARIOS_DIR
 
 EXAMPLE = SCENARIOS_DIR / "sensor-node"
 

@@ -4,8 +4,8 @@ import csv
 import json
 import textwrap
 
-from chargerhil.benches.virtual import VirtualBench
-from chargerhil.running.job import Job, run_job
+from chargerhil.bench.virtual.rig import VirtualBench
+from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_case
 
 PT4058 = {"chip": "PT4058", "r_set": "2.43k"}

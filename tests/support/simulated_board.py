@@ -4,12 +4,12 @@ import random
 from collections import Counter
 from unittest import mock
 
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.rig import RealBench
+from chargerhil.bench.virtual.hardware import MemoryStream, VirtualHardware
 from chargerhil.errors import BenchError
 from chargerhil.files.bench import load_bench_file
-from chargerhil.running.job import Job, run_job
+from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_case
-from chargerhil.virtual.hardware import MemoryStream, VirtualHardware
 from chargerhil_device.emulator import Emulator
 from tests.support.scenarios import write
 from tests.support.tools import ROOT
@@ -144,7 +144,7 @@ class SimulatedBench(RealBench):
         """The result. The two things that would differ from run to run are held still."""
         with (
             mock.patch("gc.collect"),  # the board's own takes 8 ms; pytest's heap takes far longer
-            mock.patch("chargerhil.benches.real._KEEP_ALIVE_S", 3600),
+            mock.patch("chargerhil.bench.real.rig._KEEP_ALIVE_S", 3600),
             mock.patch("chargerhil.link.channel.secrets.randbelow", random.Random(seed).randrange),
         ):
             return run_job(job, self, out_dir, on_progress)

@@ -1,1 +1,1 @@
-"""Benches, virtual and real, behind one interface."""
+"""The former name of `bench`, kept for the one import that the manual showed from it."""

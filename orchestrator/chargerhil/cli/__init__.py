@@ -1,4 +1,7 @@
-"""The `chargerhil` command. Its modules import their work late, so that it starts fast."""
+"""The `chargerhil` command. Its modules import their work late, so that it starts fast.
+
+It may import `api`, `rack` and everything below them.
+"""
 
 import sys
 from importlib import import_module
@@ -6,7 +9,7 @@ from importlib import import_module
 import typer
 
 from chargerhil.errors import ChargerHilError
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 from chargerhil_device import VERSION
 
 # Command name -> "module:function". A function's docstring is its help, and ends with an example.

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from chargerhil.errors import FileError, UsageError
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 
 
 def blinka(
@@ -33,9 +33,9 @@ def blinka(
       chargerhil blinka pi.yaml --port 7002 &
       chargerhil doctor --bench socket://127.0.0.1:7002
     """
+    from chargerhil.bench.serve.blinka import BlinkaBoard, SerialEndpoint
+    from chargerhil.bench.serve.endpoints import TcpPort
     from chargerhil.files.bench import load_bench_file
-    from chargerhil.serving.blinka import BlinkaBoard, SerialEndpoint
-    from chargerhil.serving.endpoints import TcpPort
     from chargerhil_device.blinka import NVM_BYTES
 
     if serial and port is not None:

@@ -23,8 +23,8 @@ def doctor(bench: BenchOption = "auto") -> None:
     Example:
       chargerhil doctor --bench /dev/ttyACM1
     """
-    from chargerhil.provisioning.doctor import examine
-    from chargerhil.serving.local import live_bench
+    from chargerhil.bench.real.doctor import examine
+    from chargerhil.bench.serve.local import live_bench
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     grades = []
@@ -47,9 +47,9 @@ def calibrate(bench: BenchOption = "auto") -> None:
     Example:
       chargerhil calibrate --bench /dev/ttyACM1
     """
-    from chargerhil.desk.keyboard import Keyboard
-    from chargerhil.provisioning import calibrate as calibrating
-    from chargerhil.serving.local import LocalBench, live_bench
+    from chargerhil.bench.real import calibrate as calibrating
+    from chargerhil.bench.serve.local import LocalBench, live_bench
+    from chargerhil.cli.interactive.keyboard import Keyboard
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with live_bench(bench) as chosen:

@@ -9,7 +9,7 @@ from typer import Argument
 
 from chargerhil.cli.run import ProductOption
 from chargerhil.errors import FileError, UsageError
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 
 
 def check(
@@ -24,10 +24,10 @@ def check(
     Example:
       chargerhil check product.yaml scenarios/
     """
+    from chargerhil.faults.collect import BUILTIN_PREFIX, collect_cases
     from chargerhil.files.kinds import yaml_files
     from chargerhil.scenario.case import load_product
-    from chargerhil.suite.checking import check_file
-    from chargerhil.suite.collect import BUILTIN_PREFIX, collect_cases
+    from chargerhil.scenario.checking import check_file
 
     given = load_product(product) if product else None
     builtin = [name for name in paths if name.startswith(BUILTIN_PREFIX)]

@@ -14,9 +14,9 @@ def chips(name: Annotated[str | None, Argument(help="A chip, to list its paramet
     Example:
       chargerhil chips PT4058
     """
-    from chargerhil.circuits.datasheet import chip_table, parameter_table
+    from chargerhil.charger.datasheet import chip_table, parameter_table
     from chargerhil.files.schema import choose
-    from chargerhil_device.chips import CHIPS
+    from chargerhil_device.model.chips import CHIPS
 
     try:
         print(parameter_table(CHIPS[choose("chip", name, CHIPS)]) if name else chip_table(CHIPS.values()))

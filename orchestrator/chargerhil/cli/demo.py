@@ -20,12 +20,13 @@ def demo(
     Example:
       chargerhil demo --out /tmp/demo
     """
-    from chargerhil.benches.virtual import VirtualBench
+    from chargerhil.bench.virtual.rig import VirtualBench
+    from chargerhil.faults.collect import collect_cases
+    from chargerhil.files.shipped import SCENARIOS_DIR
+    from chargerhil.run.collect import make_jobs
+    from chargerhil.run.conduct import conduct
+    from chargerhil.run.workers import run_jobs
     from chargerhil.scenario.case import load_case, load_product
-    from chargerhil.shipped import SCENARIOS_DIR
-    from chargerhil.suite.collect import collect_cases, make_jobs
-    from chargerhil.suite.conduct import conduct
-    from chargerhil.suite.workers import run_jobs
 
     good = collect_cases([str(SCENARIOS_DIR / "sensor-node")], None)
     naive = load_product(SCENARIOS_DIR / "naive-node" / "product.yaml")

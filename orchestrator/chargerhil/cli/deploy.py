@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 
 
 def deploy(
@@ -28,7 +28,7 @@ def deploy(
     Example:
       chargerhil deploy /media/me/CIRCUITPY --bench small
     """
-    from chargerhil.provisioning import deploy as deploying
+    from chargerhil.bench.real import deploy as deploying
 
     drive = drive or deploying.find_drive()
     bench = bench or deploying.deployed_build(drive)

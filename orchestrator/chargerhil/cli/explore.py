@@ -29,12 +29,12 @@ def explore(
     Example:
       chargerhil explore --product product.yaml --time 30s --seed 7
     """
-    from chargerhil.benches.virtual import VirtualBench
-    from chargerhil.exploring.saving import save_finding
-    from chargerhil.exploring.search import Search
+    from chargerhil.bench.virtual.rig import VirtualBench
+    from chargerhil.faults.explore.saving import save_finding
+    from chargerhil.faults.explore.search import Search
     from chargerhil.faults.subject import Subject
     from chargerhil.results.terminal import Terminal
-    from chargerhil.running.job import Job, run_job
+    from chargerhil.run.job import Job, run_job
     from chargerhil.scenario.case import load_case, load_product
 
     path = product or file
@@ -55,8 +55,8 @@ def explore(
 
 
 def _seconds(text: str) -> float:
+    from chargerhil.files.quantities import SECOND
     from chargerhil.files.schema import bounded
-    from chargerhil.quantities import SECOND
 
     try:
         return bounded(f"{text}s" if text.replace(".", "", 1).isdigit() else text, SECOND, 0.1, 7 * 86400)

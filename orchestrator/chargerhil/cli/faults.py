@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from chargerhil.errors import FileError, UsageError
-from chargerhil.textfiles import printable, replacing
+from chargerhil.files.text import printable, replacing
 
 
 def faults(

@@ -10,6 +10,6 @@ def header() -> None:
     Example:
       chargerhil header > chargerhil.h
     """
-    from chargerhil.products.process import HEADER
+    from chargerhil.firmware.process import HEADER
 
     sys.stdout.write(HEADER.read_text("utf-8"))

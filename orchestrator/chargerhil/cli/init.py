@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from chargerhil.errors import UsageError
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 
 
 def init(
@@ -24,9 +24,9 @@ def init(
     Example:
       chargerhil init my-product --chip SD8065B --firmware avr
     """
+    from chargerhil.cli.starter.project import KINDS, build, project_files, write_project
     from chargerhil.files.schema import choose
-    from chargerhil.starter.project import KINDS, build, project_files, write_project
-    from chargerhil_device.chips import CHIPS
+    from chargerhil_device.model.chips import CHIPS
 
     try:
         chip, firmware = choose("chip", chip, CHIPS), choose("firmware type", firmware, KINDS)

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from chargerhil.errors import UsageError
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 
 rack = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 

@@ -11,8 +11,8 @@ from typer import Option
 
 from chargerhil.cli.board import BenchOption
 from chargerhil.errors import BenchError, UsageError
-from chargerhil.quantities import SECOND, parse_quantity
-from chargerhil.textfiles import printable
+from chargerhil.files.quantities import SECOND, parse_quantity
+from chargerhil.files.text import printable
 
 _LONGEST = "12d"  # a board counts ticks in a small int
 _LONGEST_BEFORE = "10min"
@@ -37,17 +37,17 @@ def record(
 ) -> None:
     """Listen to a real charger and cell, with every output off, and write a recording.
 
-    Never join the cell to the BAT terminal, which would drain it: docs/board.md shows the wiring.
+    Never join the cell to the BAT terminal, which would drain it: docs/reference/bench.md shows the wiring.
     CHRG and DONE go to the watch inputs, in that order. Ctrl-C ends the recording and leaves it valid.
 
     \b
     Example:
       chargerhil record -o rec.csv --trigger chrg=released --before 5s --after 10s
     """
-    from chargerhil.desk import record as recording
-    from chargerhil.desk.listening import Listening
-    from chargerhil.desk.trigger import Trigger
-    from chargerhil.serving.local import live_bench
+    from chargerhil.bench.real import record as recording
+    from chargerhil.bench.real.listening import Listening
+    from chargerhil.bench.real.trigger import Trigger
+    from chargerhil.bench.serve.local import live_bench
 
     if trigger is None and (before or after):
         raise UsageError("--before and --after count from an event; give --trigger, or use --for")

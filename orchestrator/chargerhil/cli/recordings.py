@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from chargerhil.errors import UsageError
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 
 if TYPE_CHECKING:
     from chargerhil.recordings.importing.options import Options
@@ -41,7 +41,7 @@ def _options(
     thresholds: list[str] | None = None,
     inverted: list[str] | None = None,
 ) -> "Options":
-    from chargerhil.quantities import VOLT
+    from chargerhil.files.quantities import VOLT
     from chargerhil.recordings.importing.options import Options, by_signal, factor, quantity, signal_name
 
     marks = {"": None, "point": ".", ".": ".", "comma": ",", ",": ","}
@@ -97,7 +97,7 @@ def import_(
     Example:
       chargerhil import scope.csv -o rec.csv --map vbat=CH1 --map chrg=CH2 --threshold chrg=1.5V
     """
-    from chargerhil.quantities import SECOND
+    from chargerhil.files.quantities import SECOND
     from chargerhil.recordings.importing.convert import import_log
     from chargerhil.recordings.importing.options import quantity
     from chargerhil.recordings.importing.timeline import seconds_text
@@ -138,7 +138,7 @@ def fit(
     Example:
       chargerhil fit cycler.csv -o cell.yaml --map time=1:s --map vbat=2:mV --map current=3:mA
     """
-    from chargerhil.quantities import OHM
+    from chargerhil.files.quantities import OHM
     from chargerhil.recordings.fitting.fit import Setup, fit_cell
     from chargerhil.recordings.importing.options import quantity
     from chargerhil.recordings.notes import Notes

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from chargerhil.errors import UsageError
-from chargerhil.textfiles import printable
+from chargerhil.files.text import printable
 
 
 def report(
@@ -24,7 +24,7 @@ def report(
     Example:
       chargerhil report results
     """
-    from chargerhil.report.page import write_report
+    from chargerhil.results.report.page import write_report
 
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{output} would not open in a browser; end its name with .html")

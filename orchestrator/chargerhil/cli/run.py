@@ -41,11 +41,12 @@ def run(
     Example:
       chargerhil run scenarios/ --product product.yaml --corner all -j 2 --out results
     """
-    from chargerhil.benches.choose import choose_bench
+    from chargerhil.bench.choose import choose_bench
+    from chargerhil.faults.collect import collect_cases
+    from chargerhil.run.collect import corner_names, make_jobs
+    from chargerhil.run.conduct import conduct
+    from chargerhil.run.workers import run_jobs
     from chargerhil.scenario.case import load_product
-    from chargerhil.suite.collect import collect_cases, corner_names, make_jobs
-    from chargerhil.suite.conduct import conduct
-    from chargerhil.suite.workers import run_jobs
 
     if rack and bench:
         raise UsageError("--rack and --bench both say where to run; give one")

@@ -33,10 +33,10 @@ def serve(
       chargerhil serve --port 7002 &
       chargerhil run charge.yaml --bench socket://127.0.0.1:7002
     """
+    from chargerhil.bench.serve.endpoints import Pty, TcpPort
+    from chargerhil.bench.serve.server import Server
     from chargerhil.files.bench import BenchFile, load_bench_file
     from chargerhil.scenario.case import load_product
-    from chargerhil.serving.endpoints import Pty, TcpPort
-    from chargerhil.serving.server import Server
 
     file = load_bench_file(bench) if bench else BenchFile.model_validate({})
     simulated = load_product(product).file if product else None

@@ -31,10 +31,10 @@ def shell(
       chargerhil shell --product product.yaml --bench virtual
     """
     from chargerhil.api import emulate
-    from chargerhil.benches.choose import choose_bench
-    from chargerhil.benches.virtual import VirtualBench
-    from chargerhil.desk.keyboard import Keyboard
-    from chargerhil.desk.shell import Shell
+    from chargerhil.bench.choose import choose_bench
+    from chargerhil.bench.virtual.rig import VirtualBench
+    from chargerhil.cli.interactive.keyboard import Keyboard
+    from chargerhil.cli.interactive.shell import Shell
     from chargerhil.scenario.case import load_product
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)

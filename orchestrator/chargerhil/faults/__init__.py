@@ -1,5 +1,4 @@
-"""The fault library: scenarios that fit themselves to a product, and ask only what its pins can tell."""
+"""The fault library, fitting it to a product, and `explore`.
 
-from chargerhil.faults.library import library_cases
-
-__all__ = ["library_cases"]
+It may import `run` and everything below it.
+"""

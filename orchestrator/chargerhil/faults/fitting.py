@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from chargerhil.circuits.parameters import CORNERS
+from chargerhil.charger.parameters import CORNERS
 from chargerhil.faults.oracle import Check
 from chargerhil.faults.situations import CHARGING, DISCHARGING
 from chargerhil.faults.subject import Subject
 from chargerhil.faults.truth import rehearse
 from chargerhil.files.document import Document
+from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.scenario.case import Case, bind_case
-from chargerhil.signals import DUT_PREFIX
 
 AUTO = "auto"
 _TIMING_KEYS = ("within", "for")

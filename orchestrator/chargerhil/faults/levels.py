@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from chargerhil import quantities
-from chargerhil.circuits.circuit import Circuit
+from chargerhil.charger.circuit import Circuit
 from chargerhil.faults.subject import Subject
 from chargerhil.faults.truth import SETTLING_S
-from chargerhil.quantities import AMP, OHM, SECOND, VOLT, Unit, format_quantity
+from chargerhil.files import quantities
+from chargerhil.files.quantities import AMP, OHM, SECOND, VOLT, Unit, format_quantity
 
 _WRAP_S = 2**32 / 1000
 _BEFORE_WRAP_S = 20

@@ -11,8 +11,8 @@ from chargerhil.faults.subject import Subject
 from chargerhil.faults.writing import scenario_text
 from chargerhil.files.document import parse_document, read_document
 from chargerhil.files.schema import choose, unknown
+from chargerhil.files.shipped import SCENARIOS_DIR
 from chargerhil.scenario.case import Case, Product, bind_case
-from chargerhil.shipped import SCENARIOS_DIR
 
 LIBRARY = "builtin:faults"
 _SUFFIX = ".yaml.in"  # not .yaml, so that running the folder above passes them over

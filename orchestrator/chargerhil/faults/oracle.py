@@ -14,7 +14,7 @@ from chargerhil.faults.situations import (
 from chargerhil.faults.subject import Subject
 from chargerhil.faults.truth import Window
 from chargerhil.files.product import STATUSES, Report
-from chargerhil.quantities import AMP
+from chargerhil.files.quantities import AMP
 
 _CALLED = {CHARGING: "charging", FULL: "full", DISCHARGING: "unplugged"}
 _SUPPLY_MARGIN_V = 0.12  # past the brown-out's hysteresis

@@ -3,13 +3,13 @@
 from functools import cached_property
 from typing import Any
 
-from chargerhil.benches.virtual import brownout_v
-from chargerhil.circuits.circuit import Circuit
-from chargerhil.circuits.parameters import CORNERS
+from chargerhil.bench.virtual.rig import brownout_v
+from chargerhil.charger.circuit import Circuit
+from chargerhil.charger.parameters import CORNERS
 from chargerhil.errors import UsageError
 from chargerhil.files.circuit import CellSection
 from chargerhil.scenario.case import Product, build_circuit
-from chargerhil_device.chips import CHIPS
+from chargerhil_device.model.chips import CHIPS
 
 _STAND_IN_CAPACITY = "1000mAh"
 

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from chargerhil.circuits.circuit import Circuit
+from chargerhil.bench.virtual.forecast import Forecast
+from chargerhil.charger.circuit import Circuit
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.actions import Action, Values
 from chargerhil.scenario.case import Case
 from chargerhil.scenario.rows import RowBuilder
-from chargerhil.virtual.forecast import Forecast
 from chargerhil_device.model.charger import Charger
 from chargerhil_device.model.row import Row
 from chargerhil_device.model.signals import CHRG_LOW, DONE_LOW, LIMIT_MASK, STATES

@@ -1,1 +1,4 @@
-"""The YAML files that users write: reading, validation and their schemas."""
+"""What users write: YAML with line numbers, its schemas, quantities, signals and text encodings.
+
+It may import only `errors`.
+"""

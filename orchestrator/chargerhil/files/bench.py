@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.document import read_document
 from chargerhil.files.schema import (
     Amps,

@@ -6,11 +6,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.document import read_document
 from chargerhil.files.schema import AmpHours, BadValue, Ohms, Quantity, Schema, Version, Volts, validate
 
-BUILTIN_CELLS_DIR = Path(__file__).resolve().parents[1] / "cells"
+BUILTIN_CELLS_DIR = Path(__file__).resolve().parents[1] / "charger" / "builtin_cells"
 LIMIT_POINTS = 64
 
 

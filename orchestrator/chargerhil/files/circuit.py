@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.schema import (
     AmpHours,
     BadValue,
@@ -18,7 +18,7 @@ from chargerhil.files.schema import (
     any_case,
     one_of,
 )
-from chargerhil_device.chips import CHIPS
+from chargerhil_device.model.chips import CHIPS
 
 CELL_TYPES = ("li-ion", "li-ion-hv", "nimh", "fixed")
 _CHIP_SCHEMA = WithJsonSchema(

@@ -4,10 +4,10 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.product import regular_expression
+from chargerhil.files.quantities import Unit, parse_quantity
 from chargerhil.files.schema import choose
-from chargerhil.quantities import Unit, parse_quantity
 
 Value = float | str | tuple[str, ...] | None
 

@@ -10,7 +10,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from chargerhil.errors import FileError
-from chargerhil.textfiles import read_text
+from chargerhil.files.text import read_text
 
 Location = tuple[str | int, ...]
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.circuit import CellSection, ChargerSection
 from chargerhil.files.firmware import FirmwareSection
 from chargerhil.files.schema import (

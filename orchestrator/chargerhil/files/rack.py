@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.document import Document, Location
 from chargerhil.files.schema import BadValue, Quantity, RelativePath, Schema, Version
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.circuit import CellSection, ChargerSection
 from chargerhil.files.schema import Quantity, RelativePath, Schema, Seconds, Version
 from chargerhil.files.steps import Conditions, Inputs, Step

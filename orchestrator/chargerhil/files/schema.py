@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, TypeVar
 import pydantic
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, ValidationInfo, WithJsonSchema
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.document import Document, Location
-from chargerhil.quantities import Unit, format_quantity, parse_quantity
+from chargerhil.files.quantities import Unit, format_quantity, parse_quantity
 
 
 class BadValue(ValueError):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
 
-from chargerhil import quantities
+from chargerhil.files import quantities
 from chargerhil.files.conditions import Condition, parse_condition, parse_console, parse_range
 from chargerhil.files.schema import (
     Amps,
@@ -20,7 +20,7 @@ from chargerhil.files.schema import (
     one_of,
     unknown,
 )
-from chargerhil.signals import BY_SIGNAL, CONDITION_SIGNALS, DUT_PREFIX, OUTPUTS
+from chargerhil.files.signals import BY_SIGNAL, CONDITION_SIGNALS, DUT_PREFIX, OUTPUTS
 
 
 def _resistance_or_open(value: object) -> object:

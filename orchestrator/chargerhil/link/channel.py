@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from chargerhil.errors import BenchBusyError, BenchError
 from chargerhil.link.frames import Report, ReportParser, command_frame, pack_numbers
 from chargerhil.link.transport import Transport
-from chargerhil_device import wire
-from chargerhil_device.wire import SEQUENCE_SPAN
+from chargerhil_device.wire import frames as wire
+from chargerhil_device.wire.frames import SEQUENCE_SPAN
 
 ANSWER_TIMEOUT_S = 3.0
 _POLL_PERIOD_S = 0.05

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from chargerhil_device import wire
+from chargerhil_device.wire import frames as wire
 
 _COMMAND_HEADER = struct.Struct("<5f")
 _REPORT_HEADER = struct.Struct(wire.REPORT_HEADER)

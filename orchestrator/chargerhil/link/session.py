@@ -10,8 +10,9 @@ from chargerhil.errors import BenchError
 from chargerhil.link.channel import ANSWER_TIMEOUT_S, Channel
 from chargerhil.link.frames import Sample, pack_numbers, unpack_sample
 from chargerhil.link.transport import Transport
-from chargerhil_device import VERSION, wire
+from chargerhil_device import VERSION
 from chargerhil_device.model.signals import HELD
+from chargerhil_device.wire import frames as wire
 
 WAIT_SLICE_S = 0.01
 LONGEST_DELAY_TICKS = 1 << 21  # what the board's floats hold exactly

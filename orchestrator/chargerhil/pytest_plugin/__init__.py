@@ -1,4 +1,7 @@
-"""The pytest plugin. In a project with no scenarios it loads nothing more and says nothing."""
+"""The pytest plugin. In a project with no scenarios it loads nothing more and says nothing.
+
+It may import `api`, `rack` and everything below them.
+"""
 
 import re
 from collections.abc import Generator, Iterator
@@ -9,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 from chargerhil.errors import ChargerHilError
-from chargerhil.textfiles import read_text
+from chargerhil.files.text import read_text
 
 if TYPE_CHECKING:
     from chargerhil.api import Emulation

@@ -7,14 +7,14 @@ from typing import Any
 
 import pytest
 
-from chargerhil.benches.choose import choose_bench
+from chargerhil.bench.choose import choose_bench
 from chargerhil.errors import BenchError, UsageError
+from chargerhil.files.text import printable
 from chargerhil.results.model import RunResult
 from chargerhil.results.terminal import describe_result
-from chargerhil.running.job import Job, run_job
+from chargerhil.run.collect import corner_names
+from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_case, load_product
-from chargerhil.suite.collect import corner_names
-from chargerhil.textfiles import printable
 
 
 def corners(config: pytest.Config) -> list[str]:

@@ -1,1 +1,4 @@
-"""Benches that several jobs share: queueing for them, and spreading scenarios over them."""
+"""Sharing benches among jobs, on one host or through labgrid.
+
+It may import `faults` and everything below it.
+"""

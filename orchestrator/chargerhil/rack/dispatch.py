@@ -10,14 +10,14 @@ from pathlib import Path
 from queue import Empty, Queue
 
 from chargerhil.errors import BenchError
+from chargerhil.files.text import printable
 from chargerhil.rack.agenda import NO_BENCH, Agenda
 from chargerhil.rack.plan import Task
 from chargerhil.rack.pool import OutOfReachError, Pool
 from chargerhil.rack.rack import Rack, open_pool
 from chargerhil.rack.worker import Shift, Worker
 from chargerhil.results.model import RunResult
-from chargerhil.suite.workers import Finished, Progress
-from chargerhil.textfiles import printable
+from chargerhil.run.workers import Finished, Progress
 
 _POLL_S = 0.05
 _STOPPING_S = 20.0

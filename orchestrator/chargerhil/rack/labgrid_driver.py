@@ -11,14 +11,14 @@ from labgrid.resource import NetworkSerialPort, SerialPort
 from labgrid.step import step
 
 from chargerhil.api import Emulation, emulate
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchError, UsageError
 from chargerhil.rack.places.ports import port_url
 from chargerhil.results.model import RunResult
 from chargerhil.results.terminal import describe_result
-from chargerhil.running.job import run_job
+from chargerhil.run.collect import corner_names, make_jobs
+from chargerhil.run.job import run_job
 from chargerhil.scenario.case import load_case, load_product
-from chargerhil.suite.collect import corner_names, make_jobs
 
 _SERIAL_PORTS = {"SerialPort", "NetworkSerialPort"}
 

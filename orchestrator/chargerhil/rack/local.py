@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchBusyError
 from chargerhil.files.rack import RackBench, port_key
 from chargerhil.rack.identity import Identity, describe

@@ -5,17 +5,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from chargerhil.benches.needs import Needs, unmet_need
-from chargerhil.benches.real import unsupported_step
+from chargerhil.bench.needs import Needs, unmet_need
+from chargerhil.bench.real.rig import unsupported_step
 from chargerhil.errors import UsageError
+from chargerhil.faults.collect import BUILTIN_PREFIX, collect_cases
 from chargerhil.files.bench import Board
 from chargerhil.files.document import Document
-from chargerhil.files.firmware import SerialSection
+from chargerhil.files.firmware.serial import SerialSection
 from chargerhil.rack.rack import Rack
 from chargerhil.results.model import RunResult
-from chargerhil.running.job import Job
+from chargerhil.run.collect import make_jobs, no_scenario, scenario_documents
+from chargerhil.run.job import Job
 from chargerhil.scenario.case import Case, Product, bind_case
-from chargerhil.suite.collect import BUILTIN_PREFIX, collect_cases, make_jobs, no_scenario, scenario_documents
 
 # By the path of the bench's product. None stands for the scenario's own, or the one given with --product.
 _Bindings = dict[Path | None, Case | UsageError]

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
 
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchError
 from chargerhil.rack.identity import Identity
 from chargerhil.rack.notes import Notes

@@ -8,15 +8,15 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchBusyError, BenchError
+from chargerhil.files.quantities import SECOND, format_quantity
 from chargerhil.files.rack import RackFile
-from chargerhil.quantities import SECOND, format_quantity
 from chargerhil.rack.agenda import Agenda, Entry
 from chargerhil.rack.plan import Outfit, Variant
 from chargerhil.rack.pool import OutOfReachError, Pool, Slot, Ticket
 from chargerhil.results.model import RunResult
-from chargerhil.running.job import run_job
+from chargerhil.run.job import run_job
 
 MOST_FAILED_RUNS = 3  # in a row, before a bench is out for the rest of the job
 _POLL_S = 0.05

@@ -1,1 +1,4 @@
-"""Recordings: importing logs, reading and exporting traces, comparing them, and fitting cells."""
+"""Recordings: importing logs, and `fit`, `compare` and `export`.
+
+It may import `charger`, `link` and `files`.
+"""

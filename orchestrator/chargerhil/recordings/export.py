@@ -9,11 +9,11 @@ from typing import Any
 
 from vcd import VCDWriter
 
+from chargerhil.files.signals import BY_NAME, PIN_WORDS
+from chargerhil.files.text import replacing
 from chargerhil.recordings.lines import check_output
 from chargerhil.recordings.notes import Notes
 from chargerhil.recordings.reader import Value, read_recording, recording_columns
-from chargerhil.signals import BY_NAME, PIN_WORDS
-from chargerhil.textfiles import replacing
 
 _MOST_WORDS = 16
 _MOST_SIGROK_SAMPLES = 10**9

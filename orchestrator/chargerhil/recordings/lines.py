@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from chargerhil.errors import FileError
-from chargerhil.textfiles import detect_encoding
+from chargerhil.files.text import detect_encoding
 
 LIMIT_LINE = 1 << 16
 _HEAD_BYTES = 1 << 16

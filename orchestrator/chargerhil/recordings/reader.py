@@ -9,8 +9,8 @@ from itertools import chain, islice
 from pathlib import Path
 
 from chargerhil.errors import FileError
+from chargerhil.files.signals import BY_NAME, DUT_PREFIX, LIMIT_TIME_S, PIN_WORDS, TIME_COLUMN, Column
 from chargerhil.recordings.lines import read_lines
-from chargerhil.signals import BY_NAME, DUT_PREFIX, LIMIT_TIME_S, PIN_WORDS, TIME_COLUMN, Column
 
 Value = float | str
 Row = tuple[int, int, dict[str, Value]]

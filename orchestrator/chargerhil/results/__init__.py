@@ -1,1 +1,4 @@
-"""What a run leaves behind: results.json, JUnit, and the lines on the terminal."""
+"""Verdicts, and every way to write them: JSON, JUnit, terminal and HTML.
+
+It may import `bench` and everything below it.
+"""

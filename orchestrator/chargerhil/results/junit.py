@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from junitparser import Error, Failure, JUnitXml, Skipped, TestCase, TestSuite
 
+from chargerhil.files.text import printable
 from chargerhil.results.model import RunResult
-from chargerhil.textfiles import printable
 
 _OUTCOMES = {"fail": Failure, "error": Error, "skip": Skipped}
 

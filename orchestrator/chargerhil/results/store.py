@@ -10,10 +10,10 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from chargerhil.errors import FileError
+from chargerhil.files.text import replacing
 from chargerhil.results.junit import junit_xml
 from chargerhil.results.model import VERDICTS, RunResult
 from chargerhil.results.summary import markdown_summary
-from chargerhil.textfiles import replacing
 
 RESULTS_NAME = "results.json"
 _MOST_TIME_WRITING = 0.05  # of the job's time; it matters only past hundreds of runs

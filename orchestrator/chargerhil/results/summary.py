@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from chargerhil.files.text import printable
 from chargerhil.results.model import RunResult, tally
-from chargerhil.textfiles import printable
 
 _ORDER = ("error", "fail", "skip", "pass")
 

@@ -6,8 +6,8 @@ import sys
 import time
 from pathlib import PurePath
 
+from chargerhil.files.text import printable
 from chargerhil.results.model import RunResult
-from chargerhil.textfiles import printable
 
 _COLOURS = {"pass": 32, "fail": 31, "error": 35, "skip": 33}
 _FIRST_PROGRESS_S = 2.0

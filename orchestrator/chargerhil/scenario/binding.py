@@ -4,25 +4,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from chargerhil import quantities
-from chargerhil.circuits.circuit import Circuit
+from chargerhil.charger.circuit import Circuit
+from chargerhil.files import quantities
 from chargerhil.files.conditions import Condition, parse_condition, parse_reported
 from chargerhil.files.document import Document, Location
 from chargerhil.files.product import STATUSES, ProductFile, report_unit
+from chargerhil.files.quantities import SECOND, format_quantity
 from chargerhil.files.schema import BadValue, unknown
+from chargerhil.files.signals import BY_SIGNAL, DUT_PREFIX
 from chargerhil.files.steps import Blink, Conditions, Expect, Ramp, Replay, Steady, Step
-from chargerhil.quantities import SECOND, format_quantity
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.actions import Action, Clauses, Values
-from chargerhil.signals import BY_SIGNAL, DUT_PREFIX
+from chargerhil.scenario.chip_pins import lacked_pin
+from chargerhil.scenario.survey import survey_recording
 
-# The chip pin that a signal or wire is on, and that pin's name in the datasheet.
-CHIP_PINS = {
-    "done": ("done", "DONE"),
-    "vtemp": ("vtemp", "TEMP"),
-    "ntc": ("vtemp", "TEMP"),
-    "fb": ("fb", "FB"),
-}
 _LEVELS = {"high": "high", "true": "high", "1": "high", "low": "low", "false": "low", "0": "low"}
 
 
@@ -33,12 +28,6 @@ def located(document: Document, at: Location) -> Iterator[None]:
         yield
     except ValueError as error:
         raise document.error((*at, *getattr(error, "location", ())), str(error)) from None
-
-
-def lacked_pin(circuit: Circuit, signal: str) -> str | None:
-    """The datasheet name of the pin that `signal` needs, if the chip lacks it."""
-    pin, label = CHIP_PINS.get(signal, ("chrg", ""))
-    return None if pin in circuit.chip.pins else label
 
 
 def check_pins(circuit: Circuit, signals: Iterable[str]) -> None:
@@ -207,7 +196,6 @@ class Binder:
         )
 
     def _replay(self, replay: Replay, at: Location, common: dict[str, Any]) -> Action:
-        from chargerhil.scenario.survey import survey_recording
 
         inner = self.steps(replay.steps, (*at, "steps"), f"{common['number']}.")
         for action in act.every_action(inner):

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from chargerhil.circuits.cells import Pack, build_pack
-from chargerhil.circuits.circuit import Circuit
+from chargerhil.charger.cells import Pack, build_pack
+from chargerhil.charger.circuit import Circuit
 from chargerhil.files.circuit import CellSection, ChargerSection
 from chargerhil.files.document import Document, read_document
 from chargerhil.files.product import ProductFile
 from chargerhil.files.scenario import ScenarioFile
 from chargerhil.files.schema import BadValue, validate
 from chargerhil.files.steps import Conditions
-from chargerhil.products.simulated import check_firmware
+from chargerhil.firmware.kinds import check_firmware
 from chargerhil.scenario.actions import Action, Await, Clauses, Loop, Play, Values
 from chargerhil.scenario.binding import Binder, check_pins, located
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from chargerhil.circuits.circuit import Circuit
-from chargerhil.circuits.thermistor import arrhenius
+from chargerhil.charger.circuit import Circuit
+from chargerhil.charger.thermistor import arrhenius
 from chargerhil.link.session import Row
 from chargerhil.scenario.actions import Values
 from chargerhil_device.model.signals import BATTERIES, CHRG_LOW, DONE_LOW, NOT_FORCED_V, UNCHANGED

@@ -1,12 +1,12 @@
 """Read a recording through before it plays, so that nothing in it can surprise the bench."""
 
-from chargerhil.circuits.circuit import Circuit
+from chargerhil.charger.circuit import Circuit
 from chargerhil.errors import FileError
 from chargerhil.files.schema import BadValue
+from chargerhil.files.signals import BY_NAME
 from chargerhil.files.steps import Replay
 from chargerhil.recordings.reader import read_recording, recording_columns
-from chargerhil.scenario.binding import lacked_pin
-from chargerhil.signals import BY_NAME
+from chargerhil.scenario.chip_pins import lacked_pin
 
 # Values outside these are no physical quantity that the model can take. Small negative ones are sensor noise.
 _POSSIBLE = {

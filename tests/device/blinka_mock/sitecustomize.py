@@ -12,8 +12,8 @@ from enum import Enum
 from pathlib import Path
 from types import SimpleNamespace
 
+from chargerhil.bench.virtual.hardware import VirtualHardware
 from chargerhil.files.bench import load_bench_file
-from chargerhil.virtual.hardware import VirtualHardware
 
 FOLDER = Path(os.environ["MOCK_PI"])
 os.environ |= {"BLINKA_FORCEBOARD": "RASPBERRY_PI_4B", "BLINKA_FORCECHIP": "BCM2XXX"}

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from chargerhil.benches.virtual import VirtualBench
+from chargerhil.bench.virtual.rig import VirtualBench
 from chargerhil.faults.library import source_names
 from chargerhil.files.bench import load_bench_file
-from chargerhil.shipped import CIRCUIT_DIR
+from chargerhil.files.shipped import CIRCUIT_DIR
 from tests.support.cli import chargerhil
 from tests.support.library import run_library
 from tests.support.mutants import EXAMPLE, mutated_product

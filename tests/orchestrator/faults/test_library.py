@@ -4,10 +4,10 @@ import re
 
 import pytest
 
+from chargerhil.faults.collect import collect_cases
 from chargerhil.faults.library import read_source, source_names
+from chargerhil.files.shipped import SCENARIOS_DIR
 from chargerhil.scenario.case import load_product
-from chargerhil.shipped import SCENARIOS_DIR
-from chargerhil.suite.collect import collect_cases
 from tests.support.library import failures, run_library
 from tests.support.mutants import EXAMPLE, MUTANTS, mutated_product
 from tests.support.plain_firmware import plain_product

@@ -3,7 +3,7 @@
 import pytest
 
 from chargerhil.files.conditions import parse_condition, parse_console, parse_reported
-from chargerhil.quantities import AMP, PERCENT, VOLT
+from chargerhil.files.quantities import AMP, PERCENT, VOLT
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
-from chargerhil import quantities as q
-from chargerhil.quantities import format_quantity, parse_quantity
+from chargerhil.files import quantities as q
+from chargerhil.files.quantities import format_quantity, parse_quantity
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from chargerhil_device.timeline import Timeline
+from chargerhil_device.wire.timeline import Timeline
 from tests.support.scenarios import FIXED, scenario
 from tests.support.simulated_board import BYTE_FAULTS, FaultyCable, SimulatedBench, job_for
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchBusyError, BenchError
 from chargerhil.files.bench import BenchFile
 from chargerhil.link.serial_port import SerialTransport, find_board, lock_port

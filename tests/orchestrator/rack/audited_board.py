@@ -9,12 +9,12 @@ import struct
 import time
 from pathlib import Path
 
+from chargerhil.bench.serve.endpoints import TcpPort
+from chargerhil.bench.serve.server import Server
 from chargerhil.files.bench import BenchFile, load_bench_file
 from chargerhil.link.frames import command_frame
 from chargerhil.scenario.case import load_product
-from chargerhil.serving.endpoints import TcpPort
-from chargerhil.serving.server import Server
-from chargerhil_device import wire
+from chargerhil_device.wire import frames as wire
 
 FRAME_BYTES = len(command_frame(wire.HELLO, 1, 0))
 

@@ -2,15 +2,15 @@
 
 import pytest
 
+from chargerhil.bench.serve.server import served_board
 from chargerhil.errors import FileError
 from chargerhil.files.bench import BenchFile
 from chargerhil.rack.agenda import Agenda
 from chargerhil.rack.plan import Outfit, plan_tasks
 from chargerhil.rack.pool import Slot
 from chargerhil.rack.rack import load_rack
-from chargerhil.running.job import Job
+from chargerhil.run.job import Job
 from chargerhil.scenario.case import load_case
-from chargerhil.serving.server import served_board
 from tests.orchestrator.rack.lab import charging
 from tests.support.scenarios import LI_ION, PT4058, write
 

@@ -4,7 +4,7 @@ import pytest
 
 from chargerhil.errors import FileError
 from chargerhil.rack.rack import load_rack
-from chargerhil.suite.checking import check_file
+from chargerhil.scenario.checking import check_file
 from tests.support.scenarios import write
 
 ONE = "benches:\n- {name: a, port: /dev/ttyACM1}\n"

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from labgrid.remote.common import Place, Reservation
 
-from chargerhil.benches.real import RealBench
+from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchBusyError, BenchError
 from chargerhil.files.rack import LabgridSection
 from chargerhil.rack.identity import Identity, describe

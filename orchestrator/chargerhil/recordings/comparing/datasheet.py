@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from chargerhil.errors import FileError
-from chargerhil.quantities import format_quantity
+from chargerhil.files.quantities import format_quantity
 from chargerhil.recordings.comparing.findings import Findings, Parting, Tolerances, unit_of
 from chargerhil.recordings.comparing.limits import Limits
 from chargerhil.recordings.comparing.moment import Moment

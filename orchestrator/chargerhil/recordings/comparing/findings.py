@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from chargerhil.errors import UsageError
-from chargerhil.quantities import AMP, CELSIUS, NUMBER, OHM, PERCENT, SECOND, VOLT, Unit
+from chargerhil.files.quantities import AMP, CELSIUS, NUMBER, OHM, PERCENT, SECOND, VOLT, Unit
+from chargerhil.files.signals import BY_NAME, BY_SIGNAL, DUT_PREFIX
 from chargerhil.recordings.importing.options import TIME, by_signal, quantity
-from chargerhil.signals import BY_NAME, BY_SIGNAL, DUT_PREFIX
 
 _USUAL_TOLERANCES = {VOLT: 0.01, AMP: 0.002, CELSIUS: 1.0, PERCENT: 1.0, OHM: 0.01, NUMBER: 0.0}
 

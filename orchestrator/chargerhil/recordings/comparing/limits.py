@@ -3,15 +3,15 @@
 import math
 from pathlib import Path
 
-from chargerhil.circuits.cells import Pack, build_pack
-from chargerhil.circuits.circuit import Circuit
+from chargerhil.charger.cells import Pack, build_pack
+from chargerhil.charger.circuit import Circuit
 from chargerhil.errors import UsageError
 from chargerhil.files.circuit import ChargerSection
 from chargerhil.files.document import read_document
 from chargerhil.files.product import ENABLE_WIRE, ProductFile
+from chargerhil.files.quantities import OHM
 from chargerhil.files.schema import BadValue, bounded, choose, validate
-from chargerhil.quantities import OHM
-from chargerhil_device.chips import CHIPS
+from chargerhil_device.model.chips import CHIPS
 
 # Where a datasheet gives only a typical value: references are trimmed, and the rest is not.
 _REFERENCES = ("precharge_v", "recharge_v", "prog_v")

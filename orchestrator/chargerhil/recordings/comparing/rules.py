@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from chargerhil.quantities import AMP, VOLT, format_quantity
+from chargerhil.files.quantities import AMP, VOLT, format_quantity
 from chargerhil.recordings.comparing.moment import Moment
 
 Verdict = str | None

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chargerhil.errors import FileError
-from chargerhil.quantities import format_quantity
+from chargerhil.files.quantities import format_quantity
+from chargerhil.files.signals import BY_NAME
 from chargerhil.recordings.comparing.findings import Findings, Parting, Tolerances, unit_of
 from chargerhil.recordings.importing.timeline import seconds_text
 from chargerhil.recordings.reader import read_recording, recording_columns
-from chargerhil.signals import BY_NAME
 
 Times = NDArray[np.int64]
 Values = NDArray[np.float64]

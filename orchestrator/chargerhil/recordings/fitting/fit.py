@@ -7,6 +7,7 @@ import numpy as np
 
 from chargerhil.errors import FileError, UsageError
 from chargerhil.files.schema import choose
+from chargerhil.files.text import replacing
 from chargerhil.recordings.fitting.chemistries import CHEMISTRIES, Chemistry
 from chargerhil.recordings.fitting.samples import read_log
 from chargerhil.recordings.fitting.solver import (
@@ -23,7 +24,6 @@ from chargerhil.recordings.fitting.table import cell_yaml, reached_pct, whole_ta
 from chargerhil.recordings.importing.options import Options
 from chargerhil.recordings.lines import check_output
 from chargerhil.recordings.notes import Notes
-from chargerhil.textfiles import replacing
 
 _LEAST_SPAN_AH, _MOST_SPAN_AH = 1e-4, 400
 _LEAST_LENGTH_S = 300

@@ -3,9 +3,9 @@
 import json
 from dataclasses import dataclass
 
+from chargerhil.files.text import printable
 from chargerhil.recordings.fitting.chemistries import Chemistry
 from chargerhil.recordings.fitting.solver import KNOTS, Circuit
-from chargerhil.textfiles import printable
 
 _CLOSEST_PCT = 0.2
 _FALL_OVER_PCT = 10

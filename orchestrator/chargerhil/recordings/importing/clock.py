@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 
 from chargerhil.errors import FileError, UsageError
-from chargerhil.quantities import SECOND
+from chargerhil.files.quantities import SECOND
 from chargerhil.recordings.importing.mapping import Choice
 from chargerhil.recordings.importing.numbers import split_number
 from chargerhil.recordings.importing.stamps import (

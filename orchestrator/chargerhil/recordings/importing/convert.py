@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from chargerhil.errors import FileError, UsageError
+from chargerhil.files.signals import BY_SIGNAL, TIME_COLUMN
+from chargerhil.files.text import replacing
 from chargerhil.recordings.importing.log import LogFile, Sample
 from chargerhil.recordings.importing.options import Options
 from chargerhil.recordings.importing.timeline import seconds_text
 from chargerhil.recordings.lines import check_output
 from chargerhil.recordings.notes import Notes
-from chargerhil.signals import BY_SIGNAL, TIME_COLUMN
-from chargerhil.textfiles import replacing
 
 
 def import_log(

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from chargerhil.errors import FileError, UsageError
-from chargerhil.quantities import AMP, CELSIUS, VOLT
+from chargerhil.files.quantities import AMP, CELSIUS, VOLT
+from chargerhil.files.signals import BY_SIGNAL, LIMIT_TIME_S
 from chargerhil.recordings.importing.clock import open_clock
 from chargerhil.recordings.importing.detect import decimal_mark, open_table
 from chargerhil.recordings.importing.mapping import Choice, choose_columns, listing
@@ -12,7 +13,6 @@ from chargerhil.recordings.importing.options import TIME, Options
 from chargerhil.recordings.importing.timeline import Timeline
 from chargerhil.recordings.importing.values import Reader, value_reader
 from chargerhil.recordings.notes import Notes
-from chargerhil.signals import BY_SIGNAL, LIMIT_TIME_S
 
 # (line, time in ns from the first row, a value for each signal or "" where the row has none)
 Sample = tuple[int, int, list[float | str]]

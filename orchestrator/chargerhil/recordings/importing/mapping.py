@@ -4,12 +4,12 @@ import difflib
 from dataclasses import dataclass
 
 from chargerhil.errors import FileError
-from chargerhil.quantities import SECOND
+from chargerhil.files.quantities import SECOND
+from chargerhil.files.signals import BY_NAME, BY_SIGNAL, DUT_PREFIX
 from chargerhil.recordings.importing.options import TIME, Options
 from chargerhil.recordings.importing.stamps import is_stamp
 from chargerhil.recordings.importing.table import Heading, Table
 from chargerhil.recordings.importing.units import find_scale, simplified
-from chargerhil.signals import BY_NAME, BY_SIGNAL, DUT_PREFIX
 
 # Simplified headers, the likeliest first. A step's own time is absent on purpose: it restarts.
 _HEADERS = {

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from chargerhil.errors import UsageError
-from chargerhil.quantities import Unit, parse_quantity
-from chargerhil.signals import BY_NAME, BY_SIGNAL, DUT_PREFIX
+from chargerhil.files.quantities import Unit, parse_quantity
+from chargerhil.files.signals import BY_NAME, BY_SIGNAL, DUT_PREFIX
 
 TIME = "time"
 _ALIASES = {"current": "ichg", "voltage": "vbat", "time_s": TIME}

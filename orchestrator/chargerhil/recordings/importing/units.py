@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from chargerhil.quantities import AMP, CELSIUS, OHM, PERCENT, SECOND, VOLT, Unit
+from chargerhil.files.quantities import AMP, CELSIUS, OHM, PERCENT, SECOND, VOLT, Unit
 
 
 @dataclass(frozen=True)

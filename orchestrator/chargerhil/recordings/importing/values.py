@@ -6,13 +6,13 @@ from itertools import islice
 from statistics import median
 
 from chargerhil.errors import FileError, UsageError
-from chargerhil.quantities import AMP, CELSIUS, OHM, PERCENT, VOLT, Unit
+from chargerhil.files.quantities import AMP, CELSIUS, OHM, PERCENT, VOLT, Unit
+from chargerhil.files.signals import BY_SIGNAL, PIN_WORDS, Column
 from chargerhil.recordings.importing.mapping import Choice
 from chargerhil.recordings.importing.numbers import reads_both_ways, split_number
 from chargerhil.recordings.importing.options import Options
 from chargerhil.recordings.importing.table import SAMPLED_ROWS, SEARCHED_ROWS, Table
 from chargerhil.recordings.importing.units import Scale, find_scale, symbols
-from chargerhil.signals import BY_SIGNAL, PIN_WORDS, Column
 
 # Raises ValueError for a cell that it cannot read.
 Reader = Callable[[str], float | str]

@@ -1,8 +1,0 @@
-"""The chips, as data. To add one, write a file like these and list it here."""
-
-from chargerhil_device.chips.cn3085 import CN3085
-from chargerhil_device.chips.pt4058 import PT4058
-from chargerhil_device.chips.sd8058 import SD8058
-from chargerhil_device.chips.sd8065 import SD8065A, SD8065B
-
-CHIPS = {chip.name: chip for chip in (SD8058, SD8065A, SD8065B, PT4058, CN3085)}

@@ -1,0 +1,1 @@
+"""DACs, ADCs, pins, the stages behind them and their calibration. It may import `model`."""

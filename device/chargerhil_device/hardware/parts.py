@@ -1,0 +1,70 @@
+"""A bench's pins and I2C parts, opened from its description."""
+
+from chargerhil_device.fault import Fault
+from chargerhil_device.hardware.adc import Adc, Input
+from chargerhil_device.hardware.dac import Dac
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from chargerhil_device.ports import Hardware
+
+_UNTRIMMED = [1.0, 0.0]
+_DAC_LIMITS = {"bat": "vbat_v", "vin": "vin_v", "sink": "sink_current_a"}
+
+
+class Parts:
+    """The GPIO is claimed once and starts off. The I2C parts are opened afresh for each run."""
+
+    def __init__(self, bench: "dict[str, Any]", hardware: "Hardware") -> None:
+        self.bench = bench
+        self._hardware = hardware
+        pins = bench["pins"]
+        self.outputs = {name: hardware.output(pins[name]) for name in pins if name != "charge_enable"}
+        self.inputs = {name: hardware.input(pin) for name, pin in bench["watch"].items()}
+        if "charge_enable" in pins:
+            self.inputs["charge_enable"] = hardware.input(pins["charge_enable"])
+        self.limits: dict[str, float] = bench["limits"]
+        self.dacs: dict[str, Dac] = {}
+        self.adcs: list[Adc] = []
+        self.readings: dict[str, Input] = {}
+
+    def open(self, trims: "dict[str, list[float]]", limits: "dict[str, float]") -> None:
+        """Find and set up every part. `limits` can only tighten the board's own."""
+        self.limits = {
+            name: min(value, limits.get(name, value)) for name, value in self.bench["limits"].items()
+        }
+        self.dacs, self.adcs, self.readings = {}, [], {}
+        for name, spec in self.bench["dacs"].items():
+            limit = self.limits.get(_DAC_LIMITS.get(name, ""), spec["full_scale"] + spec["offset"])
+            self.dacs[name] = Dac(
+                name, self.bus(spec["bus"]), spec, trims.get("dac." + name, _UNTRIMMED), limit
+            )
+        by_part: dict[tuple[int, int], list[Input]] = {}
+        for name, spec in sorted(self.bench["adcs"].items()):
+            self.readings[name] = Input(spec, trims.get("adc." + name, _UNTRIMMED))
+            by_part.setdefault((spec["bus"], spec["address"]), []).append(self.readings[name])
+        for place in sorted(by_part):
+            self.adcs.append(Adc(self.bus(place[0]), by_part[place], self.bench["tick_ms"]))
+
+    def bus(self, index: int) -> "Any":
+        """An I2C bus, by its place in the bench file."""
+        spec = self.bench["buses"][index]
+        try:
+            return self._hardware.i2c(spec["sda"], spec["scl"])
+        except (RuntimeError, ValueError, OSError) as error:
+            raise Fault(
+                "I2C fault: bus %d cannot start (%s); check its power and pull-ups" % (index, error)
+            ) from None
+
+    def switch_off(self) -> None:
+        """The pins first: they alone make it safe, and a stuck bus blocks for a second."""
+        for pin in self.outputs.values():
+            pin.value = False
+        dacs, self.dacs = self.dacs, {}
+        try:
+            for dac in dacs.values():
+                dac.write(0.0)
+        except Fault:
+            pass

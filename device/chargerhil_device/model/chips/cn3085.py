@@ -1,0 +1,47 @@
+"""CN3085: one to four NiMH cells, 1 A, ended by a timer. Its voltages are at FB."""
+
+from chargerhil_device.model.chips.chip import ASSUMED, Chip, Parameter, typical
+
+CN3085 = Chip(
+    name="CN3085",
+    cell="nimh",
+    pins=("chrg", "vprog", "vtemp", "fb"),
+    features=("fb_divider", "no_cell_hides_chrg"),
+    set_current=((0, 1218, 0),),
+    ratings={
+        "operating_vin_v": (3.8, 6),
+        "absolute_vin_v": (-0.3, 6.5),
+        "current_a": (0, 1),
+        "ambient_c": (-40, 85),
+        "r5_ohm": (20e3, 1e6),
+        "c1_f": (1e-9, 1),
+    },
+    parameters={
+        "current_pct": Parameter(85, 100, 115, "I_BAT"),
+        "float_v": Parameter(1.192, 1.205, 1.218, "V_MAX"),
+        "precharge_v": typical(0.843, "V_PRE"),
+        "precharge_hysteresis_v": typical(0.071, "H_PRE"),
+        "precharge_pct": Parameter(7.5, 10, 12.5, "I_BAT"),
+        "topoff_v": Parameter(1.098, 1.124, 1.15, "V_CCT"),
+        "topoff_pct": typical(60, "V_ISET"),
+        "timer_gain": typical(2654, "T"),
+        "timer_offset_ohm": typical(4.98e6, "T"),
+        "recharge_v": typical(1.084, "V_RECH"),
+        "recharge_filter_s": typical(2e-3, ASSUMED),
+        "uvlo_v": Parameter(None, 3.2, 3.8, "V_UVLO"),
+        "uvlo_hysteresis_v": typical(0.1, ASSUMED),
+        "wake_v": Parameter(None, 0.082, 0.12, "V_SLPR"),
+        "sleep_v": Parameter(0.015, 0.035, None, "V_SLP"),
+        "prog_v": typical(1.205, "V_ISET"),
+        "temp_low_pct": Parameter(42.5, 45, 47.5, "V_LOW"),
+        "temp_high_pct": Parameter(77.5, 80, 82.5, "V_HIGH"),
+        "temp_disable_pct": typical(2, ASSUMED),
+        "junction_limit_c": typical(135, "T_J"),
+        "theta_ja": typical(50, ASSUMED),
+        "pass_ohm": typical(0.5, ASSUMED),
+        "sleep_drain_a": Parameter(None, 1e-6, 3e-6, ASSUMED),
+        "done_drain_a": typical(1e-6, ASSUMED),
+        "no_cell_drain_a": typical(10e-6, ASSUMED),
+        "no_cell_chrg_a": typical(7.5e-3, "I_LOAD"),
+    },
+)

@@ -1,0 +1,149 @@
+"""A simulated product on the bench's nets: its pull-ups and dividers, its supply, and its firmware."""
+
+import random
+from collections import deque
+
+from chargerhil.bench.virtual.hardware import VirtualHardware
+from chargerhil.files.product import ANALOG_WIRES, STATUS_WIRES, ProductFile, Wire
+from chargerhil.firmware.console import LineSplitter
+from chargerhil.firmware.events import ConsoleLine, ProductEvent, Restart
+from chargerhil.firmware.interface import Pull
+from chargerhil.firmware.kinds import open_firmware
+
+_NETS = dict(zip(ANALOG_WIRES, ("bat", "vin", "prog", "temp"), strict=True))
+_EXTERNAL_PULL_OHM, _INTERNAL_PULL_OHM = 10e3, 50e3
+_BROWNOUT_HYSTERESIS_V = 0.1
+_HELD_LOW_SKEW = 4  # a floating pin keeps its charge, so after being low it reads low five times in six
+
+
+class VirtualProduct:
+    """Implements `Pins`. It reads the DACs' outputs, never the model."""
+
+    def __init__(
+        self, file: ProductFile, hardware: VirtualHardware, brownout_v: float, seed: int, uptime_ms: int = 0
+    ) -> None:
+        self.vdd_v = file.vdd_v
+        self.now_ns = 0
+        self.events: deque[ProductEvent] = deque()
+        self.is_powered = self.pins_changed = False
+        self._file, self._hardware = file, hardware
+        self._brownout_v, self._uptime_ms = brownout_v, uptime_ms
+        self._supplies = ("bat", "vin") if file.supply == "either" else (file.supply,)
+        self._wires = {wire.pin: (name, wire) for name, wire in file.wiring.items()}
+        self._levels = {name: _idle_level(file.wiring[name]) for name in file.watched}
+        self._random = random.Random(seed)
+        self._drained: set[str] = set()
+        self._floating: dict[str, None] = {}
+        self._splitter = LineSplitter()
+        self._lines: list[str] = []
+        self.latch_pins()
+        self._firmware = open_firmware(file, self, seed)
+
+    def read_v(self, pin: str, pull: Pull = None) -> float:
+        """The voltage on a pin, given the microcontroller's own pull resistor."""
+        name, wire = self._wires.get(pin, ("", None))
+        if wire and name in _NETS:
+            volts = self._hardware.net(_NETS[name]) * wire.divider
+        elif wire and name in STATUS_WIRES:
+            volts = self._status_v(name, wire, pull)
+        else:
+            volts = self._released_v("none", pull)
+        return min(max(volts, 0.0), self.vdd_v)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a verdict may not show, since noise can fall either way."""
+        fix = "enable the pin's pull-up, or fit one and say so under `wiring`"
+        return [f"the firmware read {name.upper()} while it floated; {fix}" for name in self._floating]
+
+    def _status_v(self, name: str, wire: Wire, pull: Pull) -> float:
+        if self._hardware.is_on(name):
+            self._drained.add(name)
+            return 0.0
+        if pull or wire.pull_up in ("vdd", "vin"):
+            return self._released_v(wire.pull_up, pull)
+        self._floating[name] = None
+        return self.vdd_v * self._random.random() ** (_HELD_LOW_SKEW if name in self._drained else 1)
+
+    def _released_v(self, pull_up: str, pull: Pull) -> float:
+        pulls = [(self.vdd_v if pull == "up" else 0.0, _INTERNAL_PULL_OHM)] if pull else []
+        if pull_up in ("vdd", "vin"):
+            pulls.append((self.vdd_v if pull_up == "vdd" else self._hardware.net("vin"), _EXTERNAL_PULL_OHM))
+        if not pulls:
+            return self._random.uniform(0, self.vdd_v)
+        return sum(volts / ohm for volts, ohm in pulls) / sum(1 / ohm for _, ohm in pulls)
+
+    def read_level(self, pin: str, pull: Pull = None) -> bool:
+        """The same as a logic level."""
+        return self.read_v(pin, pull) > self.vdd_v / 2
+
+    def drive(self, pin: str, level: bool | None) -> bool:
+        """Drive or release a pin. True if the bench can see the change."""
+        name, wire = self._wires.get(pin, ("", None))
+        if wire is None or name not in self._levels:
+            return False
+        new_level = _idle_level(wire) if level is None else level
+        if new_level == self._levels[name]:
+            return False
+        self._levels[name] = new_level
+        self.pins_changed = True
+        return True
+
+    def write_console(self, data: bytes) -> bool:
+        """Take console bytes. True if they ended a line."""
+        self._lines += self._splitter.feed(data, self.now_ns)
+        return bool(self._lines)
+
+    def run(self, until_ns: int) -> None:
+        """Let the firmware run until then, or until it does something that the bench must see."""
+        try:
+            self.now_ns = self._firmware.run(until_ns) if self.is_powered else until_ns
+        finally:  # the last words before a crash matter too
+            if self._lines:
+                self.events.extend(ConsoleLine(self.now_ns, text) for text in self._lines)
+                self._lines.clear()
+
+    def latch_pins(self) -> None:
+        """Put the firmware's outputs on the emulator's inputs, for its next tick."""
+        self.pins_changed = False
+        for name, level in self._levels.items():
+            if name in self._hardware.pins:
+                self._hardware.pins[name].value = level
+
+    def follow_supply(self) -> None:
+        """Brown out, or start, as the supply says."""
+        supply_v = max(map(self._hardware.net, self._supplies))
+        if self.is_powered and supply_v < self._brownout_v:
+            self._halt("brown-out")
+        elif not self.is_powered and supply_v >= self._brownout_v + _BROWNOUT_HYSTERESIS_V:
+            self.is_powered = True
+            self._firmware.boot(self.now_ns, self._uptime_ms)
+            self._uptime_ms = 0
+
+    def reset(self) -> None:
+        """Pulse the reset line."""
+        if self.is_powered:
+            self._halt("reset")
+            self.follow_supply()
+
+    def send(self, data: bytes) -> None:
+        """Type at the console. A product that is off hears nothing."""
+        if self.is_powered:
+            self._firmware.send(data)
+
+    def close(self) -> None:
+        """Free the firmware."""
+        self._firmware.close()
+
+    def _halt(self, cause: str) -> None:
+        self._firmware.halt()
+        self.is_powered = False
+        self._splitter = LineSplitter()
+        self.events.append(Restart(self.now_ns, cause))
+        for pin in self._wires:
+            self.drive(pin, None)
+
+
+def _idle_level(wire: Wire) -> bool:
+    """A pin that nothing drives rests at its inactive level, as an LED or a gate resistor leaves it."""
+    return wire.active == "low"

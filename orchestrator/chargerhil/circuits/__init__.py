@@ -1,1 +1,0 @@
-"""A chip and cell in their circuit: from data and resistors to the settings that the model runs on."""

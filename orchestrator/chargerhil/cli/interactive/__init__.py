@@ -1,0 +1,1 @@
+"""`chargerhil shell`: a person at the bench."""

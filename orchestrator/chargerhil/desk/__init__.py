@@ -1,1 +1,0 @@
-"""Tools for a person at the bench: shell and record."""

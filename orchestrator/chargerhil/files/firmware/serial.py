@@ -1,0 +1,20 @@
+"""The `firmware` section for a real product."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from chargerhil.files.firmware.commands import Command, WithCommands
+from chargerhil.files.schema import RelativePath, Seconds
+
+
+class SerialSection(WithCommands):
+    """A real product, with its console on a serial port."""
+
+    type: Literal["serial"]
+    port: str | None = Field(None, description="A device or a pyserial URL. Leave out for no console.")
+    baud: int = Field(115200, gt=0)
+    flash: Command | None = None
+    reset: Command | None = None
+    image: RelativePath | None = Field(None, description="The file that `flash` writes, hashed for results.")
+    timeout_s: Seconds = Field(120, alias="timeout", description="How long `flash` or `reset` may take.")

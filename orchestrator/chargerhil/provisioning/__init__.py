@@ -1,1 +1,0 @@
-"""From a bare board to a trusted bench: deploy, doctor and calibrate."""

@@ -1,1 +1,0 @@
-"""Many scenarios: finding them, multiplying them by corners, and running them side by side."""

@@ -1,8 +1,0 @@
-import pytest
-
-from tests.device.conformance.probe import CORNERS
-
-
-@pytest.fixture(params=CORNERS)
-def corner(request):
-    return request.param
