@@ -39,6 +39,12 @@ class UnsupportedError(BenchError):
     """The bench is healthy, but lacks a channel or the range that a scenario needs."""
 
 
+class ProductError(ChargerHilError):
+    """The firmware needs what its product file does not give, such as a module: an `error`, not a `fail`."""
+
+    exit_status = 3
+
+
 class FirmwareError(ChargerHilError):
     """The firmware under test crashed, hung or flooded its console: a `fail`."""
 

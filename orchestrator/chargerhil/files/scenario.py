@@ -21,7 +21,7 @@ class ScenarioFile(Schema):
     product: RelativePath | None = None
     charger: ChargerSection | None = None
     cell: CellSection | None = None
-    speed: Annotated[float, Quantity(quantities.NUMBER, 0.001, 10_000)] = Field(
+    speed: Annotated[float, Quantity(quantities.NUMBER, 1e-6, 10_000)] = Field(
         1, description="Runs the cell and the chip's long timer this many times faster."
     )
     uptime_s: Seconds = Field(0, alias="uptime", description="Where simulated firmware's clock starts.")

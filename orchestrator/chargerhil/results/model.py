@@ -16,6 +16,33 @@ class StepWindow:
     text: str
     start_s: float
     end_s: float
+    soc_pct: float | None = None  # at its end
+
+
+@dataclass
+class Failure:
+    """What failed, for a program to read. `values` has every signal at that moment; None is not reported.
+
+    `kind` is the check (expect, never, always, steady, blink, average), or restart, crash or unreported.
+    """
+
+    kind: str
+    step: str = ""
+    signals: list[str] = field(default_factory=list)
+    expected: str = ""
+    seen: str = ""
+    values: dict[str, float | str | None] = field(default_factory=dict)
+
+
+@dataclass
+class Finding:
+    """What the firmware got wrong. `explains` has the ids of findings that follow from this one."""
+
+    id: str
+    title: str
+    harm: int
+    cause: str
+    explains: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -43,6 +70,11 @@ class RunResult:
     versions: dict[str, str] = field(default_factory=dict)
     reproduce: str = ""
     steps: list[StepWindow] = field(default_factory=list)
+    failure: Failure | None = None
+    finding: Finding | None = None
+    accepted: str = ""  # the product's reason for accepting the finding
+    figures: dict[str, float] = field(default_factory=dict)
+    inert: list[str] = field(default_factory=list)
 
     @property
     def title(self) -> str:
@@ -53,7 +85,7 @@ class RunResult:
 def tally(results: Sequence[RunResult]) -> str:
     """Such as "3 passed, 1 failed"."""
     counts = Counter(result.verdict for result in results)
-    words = {"pass": "passed", "fail": "failed", "error": "bench error(s)", "skip": "skipped"}
+    words = {"pass": "passed", "fail": "failed", "error": "error(s)", "skip": "skipped"}
     return (
         ", ".join(f"{counts[verdict]} {words[verdict]}" for verdict in VERDICTS if counts[verdict])
         or "nothing ran"

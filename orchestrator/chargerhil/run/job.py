@@ -4,13 +4,20 @@ import shlex
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from chargerhil.bench.choose import is_port
 from chargerhil.bench.interface import Bench, Health
 from chargerhil.bench.needs import Needs, needs_of
-from chargerhil.errors import BenchBusyError, BenchError, FileError, FirmwareError, UnsupportedError
+from chargerhil.errors import (
+    BenchBusyError,
+    BenchError,
+    FileError,
+    FirmwareError,
+    ProductError,
+    UnsupportedError,
+)
 from chargerhil.files.firmware.serial import SerialSection
 from chargerhil.firmware.kinds import firmware_hash
 from chargerhil.results.model import RunResult
@@ -126,7 +133,7 @@ def run_job(
             run.finish()
     except UnsupportedError as error:
         result = job.unsupported(bench.name, str(error))
-    except (BenchError, FileError) as error:
+    except (BenchError, FileError, ProductError) as error:
         if may_queue and run is None and isinstance(error, BenchBusyError):
             raise
         result.verdict, result.message = "error", str(error)
@@ -145,6 +152,8 @@ def run_job(
     }
     if run:
         _note_run(result, job, run, out_dir)
+    if review := job.case.review:
+        result = review(result, lambda other: run_job(replace(job, case=other), bench, out_dir, on_progress))
     return result
 
 

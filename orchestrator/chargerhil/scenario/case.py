@@ -1,7 +1,9 @@
 """Load a scenario with its product."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from chargerhil.charger.cells import Pack, build_pack
 from chargerhil.charger.circuit import Circuit
@@ -58,6 +60,8 @@ class Case:
     from_library: bool = False
     skip_reason: str = ""
     notes: tuple[str, ...] = ()
+    # Gets the run's result and a way to run another case on the same bench, and gives the result to keep.
+    review: Callable[[Any, Callable[["Case"], Any]], Any] | None = None
 
     @property
     def longest_s(self) -> float:
