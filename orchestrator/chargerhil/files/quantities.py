@@ -1,4 +1,4 @@
-"""Quantities as engineers write them: `2k2`, `10 µF`, `55 °C`, `1h30min`."""
+"""Quantities as engineers write them: `2k2`, `10 µF`, `55 °C`, `1h30m`."""
 
 import math
 import re
@@ -36,7 +36,7 @@ _EXPONENTS = {"p": -12, "n": -9, "u": -6, "U": -6, "μ": -6, "m": -3, "": 0, "k"
 _UNPREFIXED = (CELSIUS, PERCENT, THERMAL, KELVIN, NUMBER)
 _SECONDS = {"ns": "1e-9", "us": "1e-6", "μs": "1e-6", "ms": "1e-3", "s": "1", "sec": "1", "min": "60"}
 _SECONDS |= {"h": "3600", "hr": "3600", "d": "86400", "day": "86400", "second": "1", "minute": "60"}
-_SECONDS |= {"hour": "3600"}
+_SECONDS |= {"hour": "3600", "w": "604800", "week": "604800"}
 _DIGITS = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _LONGEST_TEXT = 64
 
@@ -45,14 +45,48 @@ def parse_quantity(value: object, unit: Unit) -> float:
     """Return `value` in the unit's base. The ValueError says how to write it."""
     if isinstance(value, bool) or not isinstance(value, int | float | str) or len(str(value)) > _LONGEST_TEXT:
         raise ValueError(f"expected {unit.noun}, such as {unit.example}")
-    text = "".join(unicodedata.normalize("NFKC", str(value)).replace("−", "-").split())
+    text = _plain(value)
     if re.fullmatch(f"[-+]?{_DIGITS}", text) and float(text) != 0 and not unit.may_be_bare:
         raise ValueError(f"{value} needs a unit: write {unit.noun} such as {unit.example}")
     number = _duration_s(text) if unit is SECOND else _scaled(text, unit)
     if number is None or not math.isfinite(number):
-        hint = ", with a decimal point" if "," in text else ""
-        raise ValueError(f"'{value}' is not {unit.noun}: write it like {unit.example}{hint}")
+        usual = f"is not {unit.noun}: write it like {unit.example}"
+        raise ValueError(f"'{value}' {_doubt(text, unit) or usual}")
     return number
+
+
+def parse_level(value: object, unit: Unit) -> float:
+    """The same for a value that is no difference or scale, so that it may be in Fahrenheit."""
+    degrees_f = _fahrenheit(_plain(value)) if unit is CELSIUS and isinstance(value, str) else None
+    return parse_quantity(value, unit) if degrees_f is None else (degrees_f - 32) / 1.8
+
+
+def _plain(value: object) -> str:
+    return "".join(unicodedata.normalize("NFKC", str(value)).replace("−", "-").split())
+
+
+def _fahrenheit(text: str) -> float | None:
+    match = re.fullmatch(r"([-+]?\d{1,4}(?:\.\d+)?)(?:°|o|deg)?f", text.lower())
+    return float(match[1]) if match else None
+
+
+def _doubt(text: str, unit: Unit) -> str | None:
+    """What a text that can be read in two ways may mean, and how to spell each."""
+    if match := re.fullmatch(r"([-+]?\d+),(\d+)(\D*)", text):
+        decimal, whole = f"{match[1]}.{match[2]}{match[3]}", "".join(match.groups())
+        thousands = f", or {whole} if it marks thousands" if len(match[2]) == 3 else ""
+        return f"has a comma: write {decimal} with a decimal point{thousands}"
+    if unit is SECOND and (match := re.fullmatch(f"({_DIGITS})[mM]", text)):
+        return f"may be minutes or milliseconds: write {match[1]}min or {match[1]}ms"
+    if unit is SECOND and (match := re.fullmatch(r"(\d+):(\d\d)", text)):
+        first, second = map(int, match.groups())
+        return f"may be hours or minutes: write {first}h{second}min or {first}min{second}s"
+    if unit is CELSIUS and (degrees_f := _fahrenheit(text)) is not None:
+        level, difference = (degrees_f - 32) / 1.8, degrees_f / 1.8
+        return f"is in Fahrenheit: write {level:.4g}C, or {difference:.4g}C for a difference"
+    if unit is FARAD and (match := re.fullmatch(f"({_DIGITS})M[fF]?", text)):
+        return f"may be microfarads or millifarads: write {match[1]}uF or {match[1]}mF"
+    return None
 
 
 def _scaled(text: str, unit: Unit) -> float | None:
@@ -68,15 +102,22 @@ def _scaled(text: str, unit: Unit) -> float | None:
         return None
     if prefix not in _EXPONENTS or (prefix and unit in _UNPREFIXED):
         return None
-    return float(number.scaleb(6 if unit is HERTZ and prefix == "m" else _EXPONENTS[prefix]))
+    if unit is FARAD and prefix == "M":  # old parts lists mean micro by it
+        return None
+    if prefix in ("m", "M") and unit is not OHM:  # only one of the two makes sense, as in 500 MA and 16 mhz
+        prefix = "M" if unit is HERTZ else "m"
+    return float(number.scaleb(_EXPONENTS[prefix]))
 
 
 def _duration_s(text: str) -> float | None:
     if re.fullmatch(r"0+\.?0*", text):
         return 0.0
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
-    parts = re.findall(f"({_DIGITS})([a-zμ]+)", text.lower())
-    if not parts or "".join(number + name for number, name in parts) != text.lower():
+    text = re.sub(r"^(\d+):([0-5]\d):([0-5]\d(?:\.\d+)?)$", r"\1h\2min\3s", text.lower())
+    # Beside hours or seconds, an m is plainly minutes.
+    text = re.sub(r"(?<=[dhr])([\d.]+)m(?![a-z])|(?<=\d)m(?=[\d.]+s)", r"\1min", text)
+    parts = re.findall(f"({_DIGITS})([a-zμ]+)", text)
+    if not parts or "".join(number + name for number, name in parts) != text:
         return None
     total = Decimal(0)
     for number, name in parts:
