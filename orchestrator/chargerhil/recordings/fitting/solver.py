@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import lsq_linear
 
+from chargerhil.recordings.fitting.bounded import Floats, bounded_least_squares
 from chargerhil.recordings.fitting.chemistries import Chemistry
-
-Floats = NDArray[np.float64]
 
 # As fractions of the charge that the log spans: closer where cells bend.
 KNOTS = np.array([0, 0.5, 1, 2, 3.5, 5, 7.5, *range(10, 95, 5), 92.5, 95, 97.5, 100]) / 100
@@ -109,17 +106,10 @@ def _solve_at(
         np.full(2 * count, np.inf), _MOST_RC_OF_STEP * step_ohm * one_c_a if step_ohm else np.inf
     )
     rows, targets = np.vstack([data, priors]) @ summing, np.append(log.vbat_v * weights, wanted)
-    solution = _bounded_least_squares(rows, targets, least, most)
+    solution = bounded_least_squares(rows, targets, least, most)
     values, cost = summing @ solution, float(np.sum((rows @ solution - targets) ** 2))
     ohms = values[count:] / one_c_a
     return Circuit(values[:count], ohms[:-1], float(ohms[-1]), time_constant_s, cost)
-
-
-def _bounded_least_squares(rows: Floats, targets: Floats, least: Floats, most: Floats) -> Floats:
-    # The solver iterates, so it gets a small square system with the same minimum.
-    root = np.linalg.cholesky(rows.T @ rows + 1e-13 * np.eye(len(least)))
-    square_targets = np.linalg.solve(root, rows.T @ targets)
-    return np.asarray(lsq_linear(root.T, square_targets, bounds=(least, most), method="bvls").x)
 
 
 def _priors(chemistry: Chemistry, step_v: float | None) -> tuple[Floats, Floats]:
