@@ -32,21 +32,36 @@ DecimalMark = Annotated[
     str | None,
     typer.Option("--decimal", metavar="point|comma", help="The decimal mark, where both would fit."),
 ]
+Period = Annotated[
+    str | None, typer.Option(metavar="TIME", help="The time between rows, for a log that has no times.")
+]
+Patterns = Annotated[
+    list[str] | None,
+    typer.Option("--pattern", metavar="REGEX", help="Read any other text: each named group is a column."),
+]
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="A workbook's sheet; by default the longest.")
+]
 
 
 def _options(
     maps: list[str] | None,
     scales: list[str] | None,
     decimal: str | None,
+    period: str | None,
+    patterns: list[str] | None,
+    sheet: str | None,
     thresholds: list[str] | None = None,
     inverted: list[str] | None = None,
 ) -> "Options":
-    from chargerhil.files.quantities import VOLT
+    from chargerhil.files.quantities import SECOND, VOLT
     from chargerhil.recordings.importing.options import Options, by_signal, factor, quantity, signal_name
 
     marks = {"": None, "point": ".", ".": ".", "comma": ",", ",": ","}
     if (mark := (decimal or "").lower()) not in marks:
         raise UsageError(f"--decimal is point or comma, not '{decimal}'")
+    if (period_s := quantity("--period", period, SECOND) if period else None) is not None and period_s <= 0:
+        raise UsageError("--period is more than 0, such as 1s")
     levels = by_signal("--threshold", "chrg=1.5V", thresholds or [])
     return Options(
         maps=by_signal("--map", "vbat=Voltage:mV", maps or []),
@@ -54,6 +69,9 @@ def _options(
         thresholds_v={name: quantity("--threshold", text, VOLT) for name, text in levels.items()},
         inverted=frozenset(signal_name("--invert", name) for name in inverted or []),
         decimal_mark=marks[mark],
+        period_s=period_s,
+        patterns=tuple(patterns or ()),
+        sheet=sheet,
     )
 
 
@@ -67,7 +85,9 @@ def _show(notes: "Notes", *results: str) -> None:
 
 
 def import_(
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV or VCD file, or text from a serial monitor.")],
+    file: Annotated[
+        Path, typer.Argument(help="A device's log, a table (CSV, TSV, .xlsx), JSON lines or VCD.")
+    ],
     output: Output,
     maps: Maps = None,
     scales: Scales = None,
@@ -88,6 +108,9 @@ def import_(
         str | None, typer.Option("--to", metavar="TIME", help="End this long after the first row.")
     ] = None,
     decimal: DecimalMark = None,
+    period: Period = None,
+    patterns: Patterns = None,
+    sheet: Sheet = None,
 ) -> None:
     """Turn a log into a recording that a scenario can replay.
 
@@ -103,7 +126,7 @@ def import_(
     from chargerhil.recordings.importing.timeline import seconds_text
     from chargerhil.recordings.notes import Notes
 
-    notes, options = Notes(), _options(maps, scales, decimal, thresholds, inverted)
+    notes, options = Notes(), _options(maps, scales, decimal, period, patterns, sheet, thresholds, inverted)
     from_ns = round(quantity("--from", start, SECOND) * 1e9)
     to_ns = round(quantity("--to", end, SECOND) * 1e9) if end else None
     rows, length_ns = import_log(file, output, options, notes, from_ns, to_ns)
@@ -129,6 +152,9 @@ def fit(
         str, typer.Option(metavar="TEXT", help="Whose measurement this is, for the cell file.")
     ] = "",
     decimal: DecimalMark = None,
+    period: Period = None,
+    patterns: Patterns = None,
+    sheet: Sheet = None,
 ) -> None:
     """Make a cell file from a log, and report its error.
 
@@ -146,7 +172,7 @@ def fit(
     if (lead_ohm := quantity("--lead-resistance", lead_resistance, OHM)) < 0:
         raise UsageError("--lead-resistance is 0 or more, such as 100mohm")
     notes, setup = Notes(), Setup(chemistry, series, lead_ohm, credit)
-    summary = fit_cell(file, output, _options(maps, scales, decimal), setup, notes)
+    summary = fit_cell(file, output, _options(maps, scales, decimal, period, patterns, sheet), setup, notes)
     _show(notes, summary, f"Wrote {output}.")
 
 

@@ -1,5 +1,6 @@
 """A large text file, line by line, in any encoding and in bounded memory."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,8 +9,9 @@ from chargerhil.files.text import detect_encoding
 
 LIMIT_LINE = 1 << 16
 _HEAD_BYTES = 1 << 16
+_TAIL_BYTES = 400
 _NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or an archive",
+    b"PK\x03\x04": "an archive or a spreadsheet",
     b"\xd0\xcf\x11\xe0": "a spreadsheet",
     b"\x1f\x8b": "a compressed file",
     b"<SALEAE>": "a binary capture",
@@ -48,6 +50,16 @@ def read_lines(path: Path) -> Iterator[str]:
         raise FileError(path, count + 1, f"cannot read on ({error}); copy the file again") from None
     if rest := rest.rstrip("\x1a\x00"):
         yield rest
+
+
+def unfinished_end(path: Path) -> str:
+    """The end of a last line that has no line end, or nothing."""
+    with path.open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES))
+        tail = (
+            file.read().replace(b"\0", b"").rstrip(b"\x1a")
+        )  # without zeros, digits are ASCII in any encoding
+    return tail.replace(b"\r", b"\n").rpartition(b"\n")[2].decode("ascii", "replace")
 
 
 def check_output(path: Path, output: Path) -> None:

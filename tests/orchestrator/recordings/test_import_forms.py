@@ -185,4 +185,12 @@ def test_a_monitors_names_that_differ_only_in_front_stay_apart(tmp_path, form, c
     columns, said = imported(tmp_path, log, *maps)
     assert [volts for volts in columns["vbat_v"] if volts] == [3.7, 3.71]
     assert [volts for volts in columns["vin_v"] if volts] == [5.01, 5.02]
-    assert ("mixes several tags" in said) == (" " in column)
+    assert "warning" not in said
+
+
+def test_a_name_under_several_tags_is_never_guessed_and_warns_when_taken(tmp_path):
+    log = "".join(
+        f"10:00:0{at}.000 -> {('Bat', 'USB')[at % 2]}: voltage={3.7 + at % 2} V\n" for at in range(4)
+    )
+    assert {*imported(tmp_path, log)[0]["vbat_v"]} == {3.7, ""}
+    assert "mixes several tags" in imported(tmp_path, log, "--map", "vbat=voltage")[1]

@@ -55,4 +55,4 @@ def test_errors_name_the_line_and_the_fix(tmp_path, content, message):
 def test_the_reader_imports_nothing_heavy():
     code = "import sys, chargerhil.recordings.reader; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"numpy", "pydantic", "scipy", "typer"} & set(modules.split())
+    assert not {"numpy", "pydantic", "openpyxl", "typer"} & set(modules.split())

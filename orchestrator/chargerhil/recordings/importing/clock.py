@@ -50,7 +50,7 @@ def open_clock(table: Table, choice: Choice, notes: Notes) -> Clock:
 
 
 def _tick_s(table: Table, choice: Choice, numbers: list[tuple[str, str]]) -> tuple[Decimal, str]:
-    if tick_s := table.tick_s.get(choice.heading.index):
+    if choice.heading == table.time and (tick_s := table.tick_s):
         if not 1e-18 < float(tick_s) < 1e9:
             raise FileError(table.path, table.header_line, f"{tick_s} s is no time step; correct it")
         return Decimal(tick_s), f"in steps of {float(tick_s):g} s"

@@ -1,137 +1,156 @@
-"""Text pasted from a serial monitor: `20:38:05.040 -> Bus Voltage: 4.70 V`, or `t=1200 vbat=3912`."""
+"""A device's own log, or text from a serial monitor, as a table with a column for each name."""
 
 import re
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from chargerhil.recordings.importing.numbers import is_number
+from chargerhil.errors import FileError
+from chargerhil.recordings.importing.numbers import split_number
+from chargerhil.recordings.importing.pairs import Pairs, by_patterns, is_json, leading_tag, named_values
+from chargerhil.recordings.importing.prefixes import LOGGERS, Line, split_prefix
 from chargerhil.recordings.importing.stamps import DAY_NS, SECOND_NS, parse_stamp
-from chargerhil.recordings.importing.table import SEARCHED_ROWS, Heading, Rows, Table
-from chargerhil.recordings.importing.units import find_scale, split_name
+from chargerhil.recordings.importing.table import SEARCHED_ROWS, Heading, Rows, Table, named_heading
+from chargerhil.recordings.importing.units import find_scale
 from chargerhil.recordings.lines import read_lines
 from chargerhil.recordings.notes import Notes
 
-_LIMIT_NAMES, _LIMIT_TAGS = 200, 8
-_LONGEST_LINE = 1000
+_LIMIT_NAMES, _LIMIT_TAGS = 1000, 8
 _SAME_SAMPLE_NS = SECOND_NS // 4
-_STAMPED = re.compile(
-    r"\s*(\[)?((?:\d[\d/.-]{5,9}[ T])?\d\d?:\d\d:\d\d(?:[.,:]\d+)?(?: ?[AP]M)?"
-    r"|(?<=\[) *\d+\.\d+)\]?\s*(->|>|→)?"
-)
-_PAIR = re.compile(
-    r"\b([^\W\d][\w ()\[\]/°%.]{0,40}+(?:(?<=\w)-\w[\w ()\[\]/°%.]{0,40}+){0,3}+)[:=]\s*+"
-    r"([-+−]?\d++(?:[.,]\d++)?+(?:[eE][-+]?\d+)?(?!:)(?: ?[a-zA-Zµμ°%Ω]{1,4}+(?![\w(\[]| ?[:=]))?"
-    r"|[A-Za-z_]++\b(?!\s*[:=]))"
-)
-# `USB: voltage=5.01`. A log level says nothing of where a value comes from.
-_TAG = re.compile(r"\b(?!(?i:debug|info|warn|warning|error)\b)([^\W\d][\w-]{0,20}): +(?=[^\W\d])")
-
-Pairs = tuple[tuple[str, str], ...]  # (name, value)
+_LATE_LINE_US = 1_000_000  # two cores' lines may cross by less than this
 
 
-def has_stamps(head: list[str]) -> bool:
-    """Whether a terminal put its own time before most lines."""
-    lines = [text for text in head if text.strip()]
-    stamps = [match for text in lines if (match := _STAMPED.match(text)) and (match[1] or match[3])]
-    return bool(stamps) and 3 * len(stamps) >= len(lines)
+def open_console(path: Path, notes: Notes, logger: str | None = None, patterns: Sequence[str] = ()) -> Table:
+    """The table: the lines' own time, if they have one, and then each name."""
+    console = _Console(path, logger, patterns)
+    headings = console.survey()
+    if patterns and not console.places:
+        raise FileError(path, 1, "no line matches --pattern; try it on one line of the log")
+    usual = "console text; a sample ends where a name repeats or the text pauses"
+    notes.decide("format", "lines that match --pattern" if patterns else f"{logger} log" if logger else usual)
+    time = headings[0] if console.has_time and not (patterns and "time" in console.places) else None
+    return Table(path, 1, headings, console.samples, time=time, is_sparse=True)
 
 
-def has_named_values(head: list[str]) -> bool:
-    """Whether most lines with a number name it."""
-    lines = [text[:_LONGEST_LINE] for text in head if re.search(r"\d", text)]
-    return 2 * sum(bool(_PAIR.search(_unstamped(text)[1])) for text in lines) > len(lines)
+class _Console:
+    """`survey` finds the columns, and `samples` then fills them."""
 
+    def __init__(self, path: Path, logger: str | None, patterns: Sequence[str]) -> None:
+        self.places: dict[str, int] = {}
+        self.has_time = False
+        self._path = path
+        self._logger = re.compile(LOGGERS[logger]) if logger else None
+        self._by_patterns = by_patterns(patterns) if patterns else None
+        self._has_other_lines = bool(logger or patterns)
+        self._uses_uptime = False
+        self._by_tag: Collection[str] = ()
+        self._by_unit: Collection[str] = ()
 
-def open_console(path: Path, notes: Notes) -> Table:
-    """The table: the terminal's time, if it gave one, and a column for each name."""
-    names: dict[str, None] = {}
-    tags: dict[str, dict[str, int]] = {}  # by name, the line on which each tag is first seen
-    is_stamped = False
-    for line, stamp, text, pairs in islice(_entries(path), SEARCHED_ROWS):
-        is_stamped |= bool(stamp)
-        if len(names) < _LIMIT_NAMES:
-            names.update(dict.fromkeys(name for name, _ in pairs))
-            for name, _ in pairs if (tag := _tag(text)) else ():
-                if len(seen := tags.setdefault(name, {})) < _LIMIT_TAGS:
-                    seen.setdefault(tag, line)
-    mixed = {name: seen for name, seen in tags.items() if len(seen) > 1}
-    for name, seen in mixed.items():
-        names.update(dict.fromkeys(f"{tag} {name}" for tag in seen))
-        fix = "--map can take " + ", ".join(f"'{tag} {name}'" for tag in seen)
-        notes.warn("mixed columns", max(seen.values()), f"'{name}' mixes several tags; {fix}")
-    headings = [Heading(0, ("time",))] * is_stamped
-    places = {name: at for at, name in enumerate(names, start=len(headings))}
-    for name, at in places.items():
-        stem, unit = split_name(name)
-        headings.append(Heading(at, tuple(dict.fromkeys((name.strip(), stem or name))), unit))
-    notes.decide("format", "serial monitor text; a sample ends where a name repeats or the text pauses")
-    return Table(path, 1, headings, lambda notes: _samples(path, places, is_stamped, bool(mixed), notes))
+    def survey(self) -> list[Heading]:
+        """Names that come from several tags, or in several kinds of unit, get a column for each too."""
+        units: dict[str, dict[str, str]] = {}  # by name and kind, the first unit seen
+        tags: dict[str, dict[str, int]] = {}  # by name, the line on which each tag is first seen
+        for number, line, pairs in islice(self._entries(), SEARCHED_ROWS):
+            self._uses_uptime |= line.uptime_us is not None and not line.stamp
+            self.has_time |= self._uses_uptime or bool(line.stamp)
+            tag = pairs and _tag(line)
+            for name, value in pairs:
+                if name in units or len(units) < _LIMIT_NAMES:
+                    units.setdefault(name, {}).setdefault(*_kind_and_unit(value))
+                    if tag and len(seen := tags.setdefault(name, {})) < _LIMIT_TAGS:
+                        seen.setdefault(tag, number)
+        self._by_tag = {name for name, seen in tags.items() if len(seen) > 1}
+        self._by_unit = {name for name, kinds in units.items() if len(kinds.keys() - {""}) > 1}
+        columns = {name: next(filter(None, kinds.values()), "") for name, kinds in units.items()}
+        for name in sorted(self._by_tag):
+            columns |= {f"{tag} {name}": "" for tag in tags[name]}
+        for name in sorted(self._by_unit):
+            columns |= {f"{name} ({kind})": unit for kind, unit in units[name].items() if kind}
+        time = Heading(0, ("uptime",), "us") if self._uses_uptime else Heading(0, ("time",))
+        self.places = {name: at for at, name in enumerate(columns, start=self.has_time)}
+        return [time] * self.has_time + [
+            named_heading(at, name, columns[name], self._mixture(name, tags, units))
+            for name, at in self.places.items()
+        ]
 
+    def _mixture(self, name: str, tags: dict[str, dict[str, int]], units: dict[str, dict[str, str]]) -> str:
+        if name in self._by_unit:
+            parts = [f"'{name} ({kind})'" for kind in units[name] if kind]
+            return f"'{name}' mixes several units; --map can take {', '.join(parts)}"
+        if name in self._by_tag:
+            parts = [f"'{tag} {name}'" for tag in tags[name]]
+            return f"'{name}' mixes several tags; --map can take {', '.join(parts)}"
+        return ""
 
-def _unstamped(text: str) -> tuple[str, str]:
-    if "\x1b" in text:
-        text = re.sub(r"\x1b\[[\d;]*m", "", text)
-    match = _STAMPED.match(text)
-    return (match[2].strip(), text[match.end() :]) if match else ("", text)
+    def _entries(self) -> Iterator[tuple[int, Line, Pairs]]:
+        for number, text in enumerate(read_lines(self._path), start=1):
+            line = split_prefix(text, self._logger)
+            if self._by_patterns:
+                yield number, line, self._by_patterns(line.message) or self._by_patterns(text)
+            elif line.message and not line.message.isspace():
+                yield number, line, named_values(line.message)
 
+    def _stamped(self, notes: Notes) -> Iterator[tuple[int, str, Line, Pairs]]:
+        """A logger's lines have the time of the last that had one, and an uptime goes on across restarts."""
+        stamp, booted_us, latest_us = "", 0, 0
+        for number, line, pairs in self._entries():
+            if not self._uses_uptime:
+                stamp = line.stamp or (stamp if self._logger else "")
+            elif (uptime_us := line.uptime_us) is not None:
+                if uptime_us < max(latest_us // 2, latest_us - _LATE_LINE_US):
+                    text = f"the device restarted after {latest_us / 1e6:g} s; its time goes on from there"
+                    notes.warn("restarts", number, f"{text}, as if it had never been off")
+                    booted_us, latest_us = booted_us + latest_us, 0
+                latest_us = max(latest_us, uptime_us)
+                stamp = str(booted_us + latest_us)
+            yield number, stamp, line, pairs
 
-def _tag(text: str) -> str:
-    match = _TAG.search(text)
-    first = match and _PAIR.search(text)
-    return match[1] if match and first and match.end() <= first.start() else ""
+    def samples(self, notes: Notes, wanted: Collection[int]) -> Rows:
+        """Only the wanted columns start and end a sample, so other lines cannot move its time."""
+        places, has_mixtures = self.places, self._by_tag or self._by_unit
+        first_number, last_stamp, blanks = 0, "", [""] * (self.has_time + len(places))
+        takes_all = self.has_time and {*wanted} == {0}
+        cells: list[str] = []
+        for number, stamp, line, pairs in self._stamped(notes):
+            if not pairs and (not self._has_other_lines or is_json(line.message)):
+                notes.warn("lines without a value", number, "left out, because it holds no value")
+            is_whole = is_json(line.message)
+            for name, value in (*pairs, *self._unmixed(line, pairs)) if has_mixtures else pairs:
+                if (at := places.get(name)) is None:
+                    notes.warn(
+                        "values with a late name", number, f"'{name}' first appears too late to be read"
+                    )
+                elif takes_all or at in wanted:
+                    if not cells or cells[at] or is_whole or self._is_pause(last_stamp, stamp):
+                        if cells:
+                            yield first_number, cells
+                        first_number, cells, is_whole = number, blanks.copy(), False
+                        cells[0] = stamp
+                    cells[at], last_stamp = value, stamp or last_stamp
+        if cells:
+            yield first_number, cells
 
-
-def _entries(path: Path) -> Iterator[tuple[int, str, str, Pairs]]:
-    """Each line that says something, as (line, stamp, the rest, its named values)."""
-    for line, text in enumerate(read_lines(path), start=1):
-        stamp, rest = _unstamped(text[:_LONGEST_LINE])
-        if rest and not rest.isspace():
-            yield line, stamp, rest, _pairs(rest)
-
-
-@lru_cache(maxsize=4096)  # an ADC has few readings, so lines recur
-def _pairs(text: str) -> Pairs:
-    return tuple(_PAIR.findall(text) or _bare_values(text.strip()))
-
-
-def _bare_values(text: str) -> list[tuple[str, str]]:
-    """A line of numbers alone. They are named by their columns: 2, 3 and on."""
-    cells = (
-        [text]
-        if find_scale(text.split()[-1]) and is_number(text)
-        else re.split(r"[,;\s]+", text.rstrip(",;"))
-    )
-    return [(str(at), cell) for at, cell in enumerate(cells, start=2)] if all(map(is_number, cells)) else []
-
-
-def _is_pause(before: str, stamp: str) -> bool:
-    if before == stamp or not stamp:
-        return False
-    first, second = parse_stamp(before), parse_stamp(stamp)
-    return not first or not second or (second[1] - first[1]) % DAY_NS > _SAME_SAMPLE_NS
-
-
-def _samples(path: Path, places: dict[str, int], is_stamped: bool, has_tags: bool, notes: Notes) -> Rows:
-    first_line, last_stamp, blanks = 0, "", [""] * (is_stamped + len(places))
-    cells: list[str] = []
-    for line, stamp, text, pairs in _entries(path):
-        if has_tags and (tag := _tag(text)):
-            pairs += tuple((f"{tag} {name}", value) for name, value in pairs if f"{tag} {name}" in places)
-        if not pairs:
-            notes.warn("lines without a value", line, "left out, because it holds no value")
+    def _unmixed(self, line: Line, pairs: Pairs) -> Iterator[tuple[str, str]]:
         for name, value in pairs:
-            if (at := places.get(name)) is None:
-                notes.warn(
-                    "values with a late name", line, f"left out, because '{name}' first appears so late"
-                )
-                continue
-            if not cells or cells[at] or _is_pause(last_stamp, stamp):
-                if cells:
-                    yield first_line, cells
-                first_line, cells = line, blanks.copy()
-                cells[0] = stamp
-            cells[at], last_stamp = value, stamp or last_stamp
-    if cells:
-        yield first_line, cells
+            if name in self._by_tag and (tagged := f"{_tag(line)} {name}") in self.places:
+                yield tagged, value
+            if name in self._by_unit and (kind := _kind_and_unit(value)[0]):
+                yield f"{name} ({kind})", value
+
+    def _is_pause(self, before: str, stamp: str) -> bool:
+        if before == stamp or not stamp:
+            return False
+        if self._logger:  # its stamps are the device's own, with no serial line's delay in them
+            return True
+        first, second = parse_stamp(before), parse_stamp(stamp)
+        return not first or not second or (second[1] - first[1]) % DAY_NS > _SAME_SAMPLE_NS
+
+
+def _tag(line: Line) -> str:
+    return line.tag or leading_tag(line.message)
+
+
+def _kind_and_unit(value: str) -> tuple[str, str]:
+    number = None if value[-1].isdigit() else split_number(value, ".") or split_number(value, ",")
+    scale = find_scale(number[1]) if number else None
+    return (scale.kind.symbol, scale.symbol) if scale else ("", "")

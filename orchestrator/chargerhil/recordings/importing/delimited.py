@@ -3,24 +3,26 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
 from chargerhil.errors import FileError
-from chargerhil.recordings.importing.numbers import is_number, split_number
-from chargerhil.recordings.importing.stamps import is_date, is_stamp
+from chargerhil.recordings.importing.numbers import is_number
+from chargerhil.recordings.importing.stamps import CTIME, is_date, is_stamp
 from chargerhil.recordings.importing.table import Heading, Rows, Table
-from chargerhil.recordings.importing.units import find_scale, simplified, split_name
+from chargerhil.recordings.importing.units import find_scale, split_name
 from chargerhil.recordings.importing.values import LEVELS
-from chargerhil.recordings.lines import read_lines
 from chargerhil.recordings.notes import Notes
 
+Lines = Callable[[], Iterator[str]]  # starts a pass over the text
+
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-SPACES = " "
+SPACES, ONE_COLUMN = " ", "\n"
 LIMIT_COLUMNS = 1000
 _JUDGED_ROWS = 7
 _TIME_WORD = re.compile(r"time|sec|milli|\b(t|x|m?s)\b", re.IGNORECASE)
+_CTIME = re.compile(CTIME)
 _DATE_GAP = re.compile(r"(?<=[-/.]\d\d) (?=\d\d?:\d\d)|(?<=[-/.]\d{4}) (?=\d\d?:\d\d)")
 
 
@@ -32,6 +34,8 @@ def split_line(text: str, separator: str) -> list[str]:
         except csv.Error:
             return [text]
     if separator == SPACES:
+        if ctime := _CTIME.search(text):
+            return [*text[: ctime.start()].split(), ctime[0], *text[ctime.end() :].split()]
         return _DATE_GAP.sub("T", text).split()
     return text.split(separator)
 
@@ -49,13 +53,12 @@ def _data_places(cells: list[str]) -> list[int]:
 
 def _last_data_rows(head: list[str], separator: str, least: int) -> list[list[str]]:
     rows = (split_line(text, separator) for text in reversed(head))
-    return list(
-        islice((row for row in rows if len(row) > 1 and len(_data_places(row)) >= least), _JUDGED_ROWS)
-    )
+    wide = (row for row in rows if len(row) > 1 or separator == ONE_COLUMN)
+    return list(islice((row for row in wide if len(_data_places(row)) >= least), _JUDGED_ROWS))
 
 
 def open_delimited(
-    path: Path, head: list[str], separators: list[str], notes: Notes, least: int = 2
+    path: Path, head: list[str], lines: Lines, separators: list[str], notes: Notes, least: int = 2
 ) -> Table | None:
     """The table, if one of `separators` cuts the file's `head` into rows with `least` values."""
     found = {separator: _last_data_rows(head, separator, least) for separator in separators}
@@ -73,22 +76,24 @@ def open_delimited(
     if separator == SPACES:
         above = [(line, _aligned_names(head[line - 1], width)) for line, _ in above]
     filled = min(_filled_width(row) for row in found[separator])
-    header_line, names, units = _header(above, filled)
+    header_line, names, units = _header(above, filled, 1 if separator == ONE_COLUMN else 2)
     if header_line and filled > len(names):
         cause = f"the header has {len(names)} names and the rows {filled} values"
         raise FileError(
             path, header_line, f"{cause}; name each column, and quote numbers with a decimal comma"
         )
     width = min(max(width, len(names)), LIMIT_COLUMNS)
-    notes.decide("format", f"columns separated by {SEPARATORS.get(separator, 'spaces')}")
+    form = f"columns separated by {SEPARATORS.get(separator, 'spaces')}"
+    notes.decide("format", "one column" if separator == ONE_COLUMN else form)
     notes.decide("header", f"line {header_line}" if header_line else "none, so columns go by number")
-    headings = [_heading(at, names, units) for at in range(width)]
-    table = Table(
-        path, header_line or start + 1, headings, lambda notes: _rows(path, start, separator, width, notes)
+    headings = [column_heading(at, names, units) for at in range(width)]
+    return Table(
+        path,
+        header_line or start + 1,
+        headings,
+        lambda notes, _: data_rows(lines, start, separator, width, notes),
+        separator=separator,
     )
-    table.separator = separator
-    _note_increment(table, names, units)
-    return table
 
 
 def _first_data_row(rows: list[list[str]], last_rows: list[list[str]], least: int) -> int:
@@ -121,9 +126,9 @@ def _aligned_names(text: str, width: int) -> list[str]:
     return next((names for names in splits if len(names) == width), splits[0])
 
 
-def _header(above: list[tuple[int, list[str]]], filled: int) -> tuple[int, list[str], list[str]]:
+def _header(above: list[tuple[int, list[str]]], filled: int, least: int) -> tuple[int, list[str], list[str]]:
     """The header's line, its names, and the row of units below it, if there is one."""
-    wide = [(line, row) for line, row in above if _filled_width(row) >= 2 and 2 * len(row) >= filled]
+    wide = [(line, row) for line, row in above if _filled_width(row) >= least and 2 * len(row) >= filled]
     if not wide:
         return 0, [], []
     line, last = wide[-1]
@@ -138,7 +143,8 @@ def _is_units_row(row: list[str]) -> bool:
     return bool(units) and 2 * len(units) >= len(cells)
 
 
-def _heading(at: int, names: list[str], units: list[str]) -> Heading:
+def column_heading(at: int, names: list[str], units: list[str]) -> Heading:
+    """A column, from the header and the row of units below it."""
     name, below = (" ".join("".join(row[at : at + 1]).split()) for row in (names, units))
     name = name.lstrip("#/ ") or name
     stem, unit = split_name(name)
@@ -146,17 +152,10 @@ def _heading(at: int, names: list[str], units: list[str]) -> Heading:
     return Heading(at, tuple(spellings), below if find_scale(below) else unit)
 
 
-def _note_increment(table: Table, names: list[str], units: list[str]) -> None:
-    """Some scopes number their samples, and give the time between them once, under `Increment`."""
-    for name, below in zip(names, units, strict=False):
-        if simplified(name) == "increment" and (step := split_number(below, ".") or split_number(below, ",")):
-            table.tick_s[0] = step[0]
-
-
-def _rows(path: Path, start: int, separator: str, width: int, notes: Notes) -> Rows:
-    lines: Iterator[str] = islice(read_lines(path), start, None)
+def data_rows(lines: Lines, start: int, separator: str, width: int, notes: Notes) -> Rows:
+    """The rows after the first `start` lines."""
     plain = separator != SPACES
-    for line, text in enumerate(lines, start=start + 1):
+    for line, text in enumerate(islice(lines(), start, None), start=start + 1):
         cells = text.split(separator) if plain and '"' not in text else split_line(text, separator)
         if len(cells) > width and _filled_width(cells) > width:
             notes.warn("long rows", line, f"left out, because it has {len(cells)} cells and not {width}")

@@ -42,7 +42,7 @@ def open_dump(path: Path, notes: Notes) -> Table:
     if tick_s is None:
         raise FileError(path, 1, "the dump has no time unit; add a line such as `$timescale 1 us $end`")
     notes.decide("format", f"VCD with {len(headings) - 1} variables")
-    return Table(path, 1, headings, lambda _: _rows(path, places, len(headings)), {0: tick_s})
+    return Table(path, 1, headings, lambda *_: _rows(path, places, len(headings)), headings[0], tick_s)
 
 
 def _heading(at: int, name: str, scopes: list[str]) -> Heading:

@@ -4,7 +4,7 @@ import difflib
 from dataclasses import dataclass
 
 from chargerhil.errors import FileError
-from chargerhil.files.quantities import SECOND
+from chargerhil.files.quantities import SECOND, VOLT
 from chargerhil.files.signals import BY_NAME, BY_SIGNAL, DUT_PREFIX
 from chargerhil.recordings.importing.options import TIME, Options
 from chargerhil.recordings.importing.stamps import is_stamp
@@ -14,7 +14,8 @@ from chargerhil.recordings.importing.units import find_scale, simplified
 # Simplified headers, the likeliest first. A step's own time is absent on purpose: it restarts.
 _HEADERS = {
     TIME: "times testtime progtime totaltime testsec test elapsedtime elapsed time t uptime runtime second "
-    "seconds sec millis ms micros minutes minute min hours timestamp datetime unixtime unix epoch zeit",
+    "seconds sec millis ms micros minutes minute min hours timestamp datetime unixtime unix epoch zeit "
+    "ts lastchanged lastupdated createdat",
     "vbat": "vbat vbatt vbattery batteryvoltage battvoltage batvoltage cellvoltage vcell voltage volts volt "
     "ecell ewe bat batt spannung v u mv",
     "ichg": "ichg ibat chargecurrent batterycurrent current amps amp strom i ma",
@@ -26,6 +27,12 @@ _HEADERS = {
     "done": "done ndone stdby",
     "vtemp": "vtemp",
     "ambient": "ambient ambienttemp ambienttemperature",
+}
+# These say enough at the end of a longer name, such as `sensor.shed_battery_voltage`.
+_ENDINGS = {
+    "vbat": ("batteryvoltage", "battvoltage", "batvoltage", "cellvoltage", "vbat", "vbatt"),
+    "vin": ("usbvoltage", "vbusvoltage", "vbus", "vusb"),
+    "cell_temp": ("batterytemperature", "celltemperature"),
 }
 _LISTED_COLUMNS = 24
 
@@ -55,20 +62,26 @@ def listing(headings: list[Heading]) -> str:
 
 def choose_columns(table: Table, options: Options) -> dict[str, Choice]:
     """The choices by signal, with the time among them."""
-    wanted = {signal: text for signal, text in options.maps.items() if text.lower() != "none"}
+    groups = {
+        each.label: each.label for each in table.headings if options.patterns and each.label in BY_SIGNAL
+    }
+    wanted = {signal: text for signal, text in (groups | options.maps).items() if text.lower() != "none"}
     choices = {signal: _mapped(table, signal, text) for signal, text in wanted.items()}
     free = [each for each in table.headings if all(each != choice.heading for choice in choices.values())]
+    free = [each for each in free if not each.doubt]
     for signal in dict.fromkeys([*_own_signals(free), *_HEADERS]):
-        if signal not in options.maps and (signal == TIME or options.only is None or signal in options.only):
-            heading = _guess_time(table, free) if signal == TIME else _guess(signal, free)
+        is_open = signal not in options.maps and signal not in choices
+        if is_open and (signal == TIME or options.only is None or signal in options.only):
+            heading = guess_time(table, free) if signal == TIME else _guess(signal, free)
             if heading:
                 choices[signal] = Choice(signal, heading, is_guess=True)
                 free.remove(heading)
-    if TIME not in choices and table.tick_s:
-        fix = f"map one of the others: {listing(table.headings[1:])}"
-        raise FileError(table.path, table.header_line, f"column 1 is this file's time; {fix}")
+    if TIME not in choices and table.time:
+        fix = f"map one of the others: {listing([each for each in table.headings if each != table.time])}"
+        raise FileError(table.path, table.header_line, f"{table.time} is this file's time; {fix}")
     if TIME not in choices:
-        fix = f"add `--map time=COLUMN:UNIT`, as in time=1:s. The columns are {listing(table.headings)}"
+        fix = "add `--map time=COLUMN:UNIT`, as in time=1:s, or if there is none the time between rows, "
+        fix += f"as in `--period 1s`. The columns are {listing(table.headings)}"
         raise FileError(table.path, table.header_line, f"cannot tell which column is the time; {fix}")
     return choices
 
@@ -95,14 +108,28 @@ def _guess(signal: str, free: list[Heading]) -> Heading | None:
         ]
         if named:
             return named[0] if len(named) == 1 else None
-    return None
+    named = [each for each in free if _is_surely(signal, each)]
+    return named[0] if len(named) == 1 else None
 
 
-def _guess_time(table: Table, free: list[Heading]) -> Heading | None:
-    if table.tick_s and table.headings[0] in free:
-        return table.headings[0]
+def _is_surely(signal: str, heading: Heading) -> bool:
+    """`Battery` alone is as often a percentage, so it needs its unit."""
+    names, scale = [simplified(name) for name in heading.names], find_scale(heading.unit)
+    if signal not in _ENDINGS or (scale and scale.kind is not BY_SIGNAL[signal].unit):
+        return False
+    if scale and (signal, scale.kind) == ("vbat", VOLT) and {"battery", "batterylevel", "cell"} & {*names}:
+        return True
+    return any(name.endswith(_ENDINGS[signal]) for name in names)
+
+
+def guess_time(table: Table, free: list[Heading]) -> Heading | None:
+    """The one among these columns that is the time, if that is plain."""
+    if table.time in free:
+        return table.time
     if named := _guess(TIME, free):
         return named
+    if table.tick_s:
+        return None
     timed = [each for each in free if (unit := find_scale(each.unit)) and unit.kind is SECOND]
     timed = timed or [each for each in free[:20] if any(map(is_stamp, table.sample(each)[:1]))]
     return timed[0] if len(timed) == 1 else None

@@ -23,6 +23,9 @@ class Options:
     inverted: frozenset[str] = frozenset()
     decimal_mark: str | None = None
     only: tuple[str, ...] | None = None
+    period_s: float | None = None
+    patterns: tuple[str, ...] = ()
+    sheet: str | None = None
 
 
 def signal_name(option: str, text: str) -> str:

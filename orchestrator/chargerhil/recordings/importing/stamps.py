@@ -8,6 +8,11 @@ SECOND_NS = 10**9
 DAY_NS = 86400 * SECOND_NS
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
+# As C's `ctime` and the `date` command write it: Sun Mar  1 08:00:00 CET 2026.
+CTIME = r"(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} +\d\d? \d\d:\d\d:\d\d(?:\.\d+)?(?: [AP]M)?(?: [A-Z]{3,4})? \d{4}\b"
+
+_YEAR_LAST = re.compile(r"(.*) (\d\d?:\S+(?: [AP]M)?)(?: ([A-Z]{3,4}))? (\d{4})")
+_SUMMER_ZONE = re.compile(r".*DT|[CEW]EST|MESZ|BST")
 _CLOCK = r"(\d{1,6}):(\d\d?)(?::(\d\d?))?(?:[.,:](\d{1,12}))?"
 _STAMP = re.compile(
     rf"(?:(.{{1,40}}?)[T\s_,]+)??{_CLOCK}\s*(?:([ap])\.?m\.?)?\s*(?:Z|UTC|GMT)?(?:([-+]\d\d):?(\d\d)?)?", re.I
@@ -45,6 +50,8 @@ def _minute(text: str, suffix: str) -> Stamp | None:
 
 @lru_cache(maxsize=16)
 def _parse(text: str, short_is_seconds: bool) -> Stamp | None:
+    if ctime := _YEAR_LAST.fullmatch(text.strip()):
+        text = f"{ctime[1]} {ctime[4]} {ctime[2]}" + " +01" * bool(_SUMMER_ZONE.fullmatch(ctime[3] or ""))
     match = _STAMP.fullmatch(text.strip())
     if not match:
         return None

@@ -44,6 +44,7 @@ _SPELLINGS = {
 _SCALES = {spelling: scale for scale, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _BRACKETED = re.compile(r"(.*?)[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 _LAST_WORD = re.compile(r"(.*?)(?:\s+in\s+|[\s_/,-]+)([^\s_/,-]+)")
+_CAMEL_CASE = re.compile(r"(\w*[a-z])(M[vVaAs]|V|Volts|Millivolts|Pct|Percent)")
 _LONGEST_NAME = 100
 
 
@@ -60,11 +61,11 @@ def symbols(kind: Unit) -> str:
 
 
 def split_name(name: str) -> tuple[str, str]:
-    """A header's name and its unit: `Voltage (mV)`, `I/mA`, `vbat_v`, or just `Volts`."""
+    """A header's name and its unit: `Voltage (mV)`, `I/mA`, `vbat_v`, `batMv`, or just `Volts`."""
     name = name.strip()[:_LONGEST_NAME]
     if match := _BRACKETED.fullmatch(name):
         return match[1].strip(), match[2].strip()
-    if (match := _LAST_WORD.fullmatch(name)) and find_scale(match[2]):
+    if (match := _LAST_WORD.fullmatch(name) or _CAMEL_CASE.fullmatch(name)) and find_scale(match[2]):
         return match[1], match[2]
     return name, name if find_scale(name) else ""
 

@@ -19,6 +19,7 @@ Reader = Callable[[str], float | str]
 
 LEVELS = dict.fromkeys(("0", "0.0", "low", "lo", "l", "false"), False)
 LEVELS |= dict.fromkeys(("1", "1.0", "released", "high", "hi", "h", "z", "true"), True)
+_SWITCHED = {"off": False, "on": True, "no": False, "yes": True}
 _EXPONENTS = {1: "", 1e-3: "e-3", 1e-6: "e-6"}
 # Without a unit, a typical value past these is not taken for the base unit.
 _LARGEST_BARE = {VOLT: 30, AMP: 20, CELSIUS: 150, OHM: math.inf, PERCENT: math.inf}
@@ -63,7 +64,7 @@ def _level_reader(
             lambda text: low if float(volts(text)) < threshold_v else high,
             f"{how}; {low} below {threshold_v:g} V",
         )
-    by_text = {text: high if level else low for text, level in LEVELS.items()}
+    by_text = {text: high if level else low for text, level in (LEVELS | _SWITCHED).items()}
 
     def read(text: str) -> str:
         if word := by_text.get(text) or by_text.get(text.strip().lower()):
