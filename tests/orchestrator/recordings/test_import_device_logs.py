@@ -25,15 +25,22 @@ LAYOUTS = {
         "\x1b[0;36m[08:00:0{s}][D][sensor:094]: 'Battery Voltage': Sending state {v}00 V with 2 decimals",
         "[08:00:0{s}][D][sensor:094]: 'Soil': Sending state 11.50000 °C with 1 decimals of accuracy",
     ),
+    "ESPHome, with the ADC's own line": (
+        "08:00:0{s}.000 -> [D][adc:056]: 'battery': Got voltage=0.93V",
+        "08:00:0{s}.000 -> [D][sensor:092]: 'battery': Sending state {mv}.00000 mV with 0 decimals",
+    ),
     "Meshtastic": (
         "DEBUG | 08:00:0{s} 4{s} [Power] Battery: usbPower=0, isCharging=0, batMv={mv}, batPct=72",
-        "INFO  | 08:00:0{s} 4{s} [Router] Received packet (id=0x1f2e)",
+        "INFO  | 08:00:0{s} 4{s} [Router] Received from=0x1f2e, voltage=4.100000",
     ),
     "Meshtastic, clock not set": (
         "DEBUG | ??:??:?? 4{s} [Power] Battery: batMv={mv}",
         "INFO  | ??:??:?? 4{s} Up",
     ),
     "Zephyr": ("[00:00:0{s}.200,012] <inf> battery: vbat {mv} mV", "[00:00:0{s}.700,500] <dbg> ble: on"),
+    "Zephyr's shell, no name": ("uart:~$ [00:00:0{s}.204] <inf> BATTERY: raw 13650 ~ {mv} mV", "uart:~$ "),
+    "Meshtastic, no level": ("??:??:?? 4{s} [Power] Battery: batMv={mv}", "??:??:?? 4{s} Enter state: ON"),
+    "a unit and no name": ("[0:09:5{s}.117]: {mv} mV; 8200 pptt", ""),
     "JSON": ('{{"time": "2026-03-01T08:00:0{s}Z", "battery": {{"voltage": {v}}}}}', ""),
     "JSON, Unix time": ('{{"ts": 177235200{s}, "vbat_mv": {mv}, "ok": true, "fix": null}}', ""),
     "JSON after a stamp": ('08:00:0{s}.000 -> {{"vbat": {v}, "rssi": -70}}', "08:00:0{s}.100 -> sent"),

@@ -88,7 +88,7 @@ class _Console:
             if self._by_patterns:
                 yield number, line, self._by_patterns(line.message) or self._by_patterns(text)
             elif line.message and not line.message.isspace():
-                yield number, line, named_values(line.message)
+                yield number, line, named_values(line.message, line.tag)
 
     def _stamped(self, notes: Notes) -> Iterator[tuple[int, str, Line, Pairs]]:
         """A logger's lines have the time of the last that had one, and an uptime goes on across restarts."""

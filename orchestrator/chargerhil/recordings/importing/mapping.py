@@ -16,8 +16,8 @@ _HEADERS = {
     TIME: "times testtime progtime totaltime testsec test elapsedtime elapsed time t uptime runtime second "
     "seconds sec millis ms micros minutes minute min hours timestamp datetime unixtime unix epoch zeit "
     "ts lastchanged lastupdated createdat",
-    "vbat": "vbat vbatt vbattery batteryvoltage battvoltage batvoltage cellvoltage vcell voltage volts volt "
-    "ecell ewe bat batt spannung v u mv",
+    "vbat": "vbat vbatt vbattery batteryvoltage battvoltage batvoltage cellvoltage vcell batmv voltage "
+    "volts volt ecell ewe bat batt spannung v u mv",
     "ichg": "ichg ibat chargecurrent batterycurrent current amps amp strom i ma",
     "vin": "vin vbus vusb inputvoltage usbvoltage",
     "load": "load iload loadcurrent",

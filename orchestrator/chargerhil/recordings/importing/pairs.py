@@ -19,9 +19,13 @@ _ASSIGNED = re.compile(rf"{_NAME}({_VALUE}|[A-Za-z_]++\b(?!\s*[:=]))")  # vbat=3
 _ASSIGNED_NUMBER = re.compile(_NAME + _VALUE)
 _WORD_THEN_NUMBER = re.compile(r"[A-Za-z] +[-+−]?\d")
 _SPACED = re.compile(rf"\b([A-Za-z]\w{{0,30}}+(?: [A-Za-z]\w{{0,30}}+){{0,3}}) +({_NUMBER})(?![.\d])")
+_NAMELESS = re.compile(rf"(?<![\w.,])({_NUMBER} ?(?:m?V|mA|%))(?!\w)")
+_KINDS = {"V": "voltage", "A": "current", "%": "percent"}
 _BEHIND = re.compile(r" ?([a-zA-Zµμ°%Ω]{1,10})(?!\w)")
 _BRACKETED = re.compile(rf"[\[(<]\w[\w ]{{0,40}} {_VALUE}[\])>]")
 _SENSOR = re.compile(rf"\s*'([^']{{1,80}})'(?:: Sending (?:initial )?state|: New state:| >>) ({_NUMBER}|\w+)")
+# `'Battery': Got voltage=0.93V` is the ADC's pin, before the sensor's filters.
+_SENSORS_REMARK = re.compile(r"\s*'[^']{1,80}'(?:: | - )Got ")
 _OBJECT = re.compile(r'\{\s*"')
 _LINKING_WORDS = re.compile(r"(?: (?:is|at|of|was|now|reads))+$")
 # `USB: voltage=5.01`. A log level says nothing of where a value comes from.
@@ -30,17 +34,24 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
 
 @lru_cache(maxsize=4096)  # an ADC has few readings, so messages recur
-def named_values(message: str) -> Pairs:
-    """Every value that the message names. Numbers alone are named by their columns: 2, 3 and on."""
+def named_values(message: str, tag: str = "") -> Pairs:
+    """Every value in the message. Numbers alone are named by their columns: 2, 3 and on."""
     if "{" in message and (start := _OBJECT.search(message)):
         return _json_values(message, start.start())
     text = message[:_LONGEST_TEXT]
     if "'" in text and (sensor := _SENSOR.match(text)):
         return ((sensor[1], sensor[2] + _unit_behind(text, sensor.end())),)
+    if "'" in text and _SENSORS_REMARK.match(text):
+        return ()
     pairs = _ASSIGNED.findall(text)
     if _WORD_THEN_NUMBER.search(text):
         pairs += _spaced_values(_ASSIGNED_NUMBER.sub(";", text))
-    return tuple(pairs or _bare_values(text.strip()))
+    pairs = pairs or _bare_values(text.strip())
+    if tag or not pairs:  # `<inf> battery: raw 13650 ~ 2999 mV` gives `battery voltage`
+        named = {value.replace(" ", "") for name, value in pairs if not name.isdecimal()}
+        nameless = [each for each in _NAMELESS.findall(text) if each.replace(" ", "") not in named]
+        pairs += [(f"{tag} {_KINDS[each[-1]]}".lstrip(), each) for each in nameless]
+    return tuple(pairs)
 
 
 def is_json(message: str) -> bool:

@@ -20,9 +20,10 @@ LOGGERS = {
     "Arduino-ESP32": r"\[ *(?P<ms>\d{1,12})\]\[[EWIDV]\]\[[^]]{1,80}\] \w+\(\): ?"
     r"(?:\[(?P<tag>[^]]{1,40})\] )?",
     "ESPHome": rf"(?:\[{_CLOCK}\])?\[(?:[EWIDCVS]|VV)\]\[[\w.-]{{1,60}}(?::\d+)?\](?:\[[^]]{{0,20}}\])?: ?",
-    "Meshtastic": rf"(?:TRACE|DEBUG|INFO|WARN|ERROR|CRIT) *\| (?:{_CLOCK}|[?:]{{8}}) (?P<s>\d{{1,10}}) "
+    "Meshtastic": r"(?:(?:TRACE|DEBUG|INFO|WARN|ERROR|CRIT) *\| |^(?=[\d?:]{8} \d+ \[[A-Za-z]+\] ))"
+    rf"(?:{_CLOCK}|[?:]{{8}}) (?P<s>\d{{1,10}}) "
     r"(?:\[(?P<tag>[^]]{1,40})\] )?",
-    "Zephyr": r"\[(?:(?P<h>\d{2,6}):(?P<min>\d\d):| *)(?P<s>\d{1,10})\.(?P<ms>\d{3}),?(?P<us>\d{3})\] "
+    "Zephyr": r"\[(?:(?P<h>\d{2,6}):(?P<min>\d\d):| *)(?P<s>\d{1,10})\.(?P<ms>\d{3}),?(?P<us>\d{3})?\] "
     r"<(?:err|wrn|inf|dbg)> (?P<tag>[\w./]{1,80}): ?",
 }
 _MICROSECONDS = {"h": 3_600_000_000, "min": 60_000_000, "s": 1_000_000, "ms": 1000, "us": 1}
