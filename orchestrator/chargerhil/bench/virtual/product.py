@@ -6,7 +6,16 @@ from collections import deque
 from chargerhil.bench.virtual.hardware import VirtualHardware
 from chargerhil.files.product import ANALOG_WIRES, STATUS_WIRES, ProductFile, Wire
 from chargerhil.firmware.console import LineSplitter
-from chargerhil.firmware.events import ConsoleLine, ProductEvent, Restart
+from chargerhil.firmware.events import (
+    ConsoleLine,
+    PowerChange,
+    ProductEvent,
+    ProgramState,
+    Restart,
+    Shown,
+    Source,
+    Value,
+)
 from chargerhil.firmware.interface import Pull
 from chargerhil.firmware.kinds import open_firmware
 
@@ -23,6 +32,14 @@ class VirtualProduct:
         self, file: ProductFile, hardware: VirtualHardware, brownout_v: float, seed: int, uptime_ms: int = 0
     ) -> None:
         self.vdd_v = file.vdd_v
+        self.adc_reference_v = self.nominal_reference_v = file.adc_reference_v or file.vdd_v
+        self.variables = tuple(
+            dict.fromkeys(each.variable for each in file.reports.values() if each.variable)
+        )
+        self.inert: dict[str, None] = {}
+        self._wanted = {"pwm" if each.rgb else each.source for each in file.reports.values()}
+        self._shown: dict[tuple[str, str], Value] = {}
+        self._news: list[ProductEvent] = []  # their time is known only when the firmware returns
         self.now_ns = 0
         self.events: deque[ProductEvent] = deque()
         self.is_powered = self.pins_changed = False
@@ -35,7 +52,6 @@ class VirtualProduct:
         self._drained: set[str] = set()
         self._floating: dict[str, None] = {}
         self._splitter = LineSplitter()
-        self._lines: list[str] = []
         self.latch_pins()
         self._firmware = open_firmware(file, self, seed)
 
@@ -91,17 +107,57 @@ class VirtualProduct:
 
     def write_console(self, data: bytes) -> bool:
         """Take console bytes. True if they ended a line."""
-        self._lines += self._splitter.feed(data, self.now_ns)
-        return bool(self._lines)
+        self._news += [ConsoleLine(0, text) for text in self._splitter.feed(data, self.now_ns)]
+        return bool(self._news)
+
+    @property
+    def has_vin(self) -> bool:
+        """Whether the supply is plugged in."""
+        return self._hardware.net("vin") > 2.5
+
+    def is_wired(self, pin: str) -> bool:
+        """Whether the product file names this pin."""
+        return pin in self._file.pins
+
+    def read_adc_v(self, pin: str, pull: Pull = None) -> float:
+        """The voltage on a pin as an ADC takes it."""
+        return self.read_v(pin, pull)
+
+    def enter(self, state: ProgramState) -> bool:
+        """The program sleeps, wakes or ends."""
+        self._news.append(PowerChange(0, state))
+        return True
+
+    def restarted(self, cause: str) -> bool:
+        """The firmware starts again by its own doing."""
+        self._shown.clear()
+        self._news.append(Restart(0, cause, "firmware"))
+        return True
+
+    def wants(self, source: Source) -> bool:
+        """Whether a report reads this source."""
+        return source in self._wanted
+
+    def show(self, source: Source, key: str, value: Value) -> bool:
+        """Take what the firmware shows. True if it is news to a report."""
+        if source not in self._wanted or (source != "sent" and self._shown.get((source, key)) == value):
+            return False
+        self._shown[source, key] = value
+        self._news.append(Shown(0, source, key, value))
+        return True
+
+    def note_inert(self, name: str) -> None:
+        """The firmware uses a part that is not modelled."""
+        self.inert[name] = None
 
     def run(self, until_ns: int) -> None:
         """Let the firmware run until then, or until it does something that the bench must see."""
         try:
             self.now_ns = self._firmware.run(until_ns) if self.is_powered else until_ns
         finally:  # the last words before a crash matter too
-            if self._lines:
-                self.events.extend(ConsoleLine(self.now_ns, text) for text in self._lines)
-                self._lines.clear()
+            if self._news:
+                self.events.extend(event._replace(time_ns=self.now_ns) for event in self._news)
+                self._news.clear()
 
     def latch_pins(self) -> None:
         """Put the firmware's outputs on the emulator's inputs, for its next tick."""
@@ -139,7 +195,8 @@ class VirtualProduct:
         self._firmware.halt()
         self.is_powered = False
         self._splitter = LineSplitter()
-        self.events.append(Restart(self.now_ns, cause))
+        self.events.append(Restart(self.now_ns, cause, "scenario" if cause == "reset" else "supply"))
+        self._shown.clear()
         for pin in self._wires:
             self.drive(pin, None)
 
