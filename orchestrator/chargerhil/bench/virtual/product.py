@@ -41,6 +41,7 @@ class VirtualProduct:
         self._shown: dict[tuple[str, str], Value] = {}
         self._news: list[ProductEvent] = []  # their time is known only when the firmware returns
         self.now_ns = 0
+        self.draw_a = 0.0
         self.events: deque[ProductEvent] = deque()
         self.is_powered = self.pins_changed = False
         self._file, self._hardware = file, hardware
@@ -172,7 +173,7 @@ class VirtualProduct:
         if self.is_powered and supply_v < self._brownout_v:
             self._halt("brown-out")
         elif not self.is_powered and supply_v >= self._brownout_v + _BROWNOUT_HYSTERESIS_V:
-            self.is_powered = True
+            self.is_powered, self.draw_a = True, self._file.load_a
             self._firmware.boot(self.now_ns, self._uptime_ms)
             self._uptime_ms = 0
 
@@ -193,7 +194,7 @@ class VirtualProduct:
 
     def _halt(self, cause: str) -> None:
         self._firmware.halt()
-        self.is_powered = False
+        self.is_powered, self.draw_a = False, 0.0
         self._splitter = LineSplitter()
         self.events.append(Restart(self.now_ns, cause, "scenario" if cause == "reset" else "supply"))
         self._shown.clear()

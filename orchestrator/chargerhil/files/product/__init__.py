@@ -54,6 +54,7 @@ __all__ = [
 ]
 
 LIMIT_WATCHED = 12
+_Percent = Annotated[float, Quantity(quantities.PERCENT, 0, 100)]
 _Share = Annotated[float, Quantity(quantities.PERCENT, 0, 25)]
 _Rail = Annotated[float, Quantity(quantities.VOLT, 0.5, 6)]
 
@@ -65,11 +66,13 @@ class Tolerances(Schema):
         5, alias="reaction_time", description="How long a report may lag behind the truth."
     )
     vbat_v: Volts = Field(0.1, alias="vbat", description="The error allowed in the reported voltage.")
-    percent: Annotated[float, Quantity(quantities.PERCENT, 0, 100)] = Field(
-        10, description="The step allowed in the reported charge."
-    )
+    percent: _Percent = Field(10, description="The step allowed in the reported charge.")
     charge_s: Annotated[float, Quantity(quantities.SECOND, 1, 172_800)] | None = Field(
         None, alias="charge_time", description="How long the firmware may call a full cell charging."
+    )
+    cutoff_v: Volts | None = Field(None, alias="cutoff", description="It must have stopped by this voltage.")
+    gauge_pct: _Percent | None = Field(
+        None, alias="gauge", description="The error allowed in the reported charge, against the true one."
     )
     divider_pct: _Share = Field(0, alias="divider", description="The error of each divider's ratio.")
     adc_gain_pct: _Share = Field(0, alias="adc_gain")
@@ -113,6 +116,7 @@ class ProductFile(Schema):
     )
     banner: Pattern | None = Field(None, description="A console line that it prints once at each start.")
     crash: Pattern | None = Field(None, description="A console line that means that it has crashed.")
+    not_a_crash: Pattern | None = Field(None, description="A console line that only looks like a crash.")
     tolerances: Tolerances = Field(default_factory=lambda: Tolerances.model_validate({}))
     accept: dict[str, Annotated[str, Field(min_length=1)]] = Field(
         {}, description="Findings that do not fail the run, each with the reason why."
@@ -150,7 +154,7 @@ class ProductFile(Schema):
         return self.load.awake_a
 
     @property
-    def peak_load_a(self) -> float:
+    def peak_a(self) -> float:
         """The most that it can draw."""
         load = self.load
         states_a = (load.awake_a, load.light_sleep_a, load.deep_sleep_a, load.off_a, load.boot_a)

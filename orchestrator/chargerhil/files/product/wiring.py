@@ -63,9 +63,6 @@ class Wire(Switch):
         "off", description="For an input: how it stands until a scenario sets it."
     )
     load_a: Amps = Field(0, alias="load", description="What the product draws more while this output is on.")
-    r_set_ohm: PositiveOhms | None = Field(
-        None, alias="r_set", description="For charge_select: the set resistance while it is on."
-    )
 
 
 def role_of(name: str, wire: Wire) -> Role:
@@ -119,7 +116,6 @@ def _check_keys(name: str, wire: Wire) -> None:
         "is_input": (role == "input" or not wire.is_input, "a wire with a name of its own"),
         "starts": (role == "input", "a wire with `input: true`"),
         "load_a": (role == "watched", "a pin that the firmware drives"),
-        "r_set_ohm": (name == SELECT_WIRE, SELECT_WIRE),
     }
     for attribute, (does_fit, owner) in fits.items():
         if attribute in given and not does_fit:
