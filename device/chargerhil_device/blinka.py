@@ -96,7 +96,7 @@ def _slowest_s(action: Callable[[], object]) -> float:
 
 def run_forever(emulator: Emulator, wait_for_host: Callable[[float], None]) -> None:
     """Tick until interrupted, and switch off however that happens."""
-    pins = emulator.parts.bench["pins"]
+    pins = emulator.parts.bench["pins"] | emulator.parts.bench.get("outputs", {})
     command = [sys.executable, "-P", "-m", __name__, str(os.getpid())]
     command += [pins[name] for name in sorted(emulator.parts.outputs, key=lambda name: name != "enable")]
     with subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, start_new_session=True) as guard:

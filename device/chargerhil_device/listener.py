@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from chargerhil_device.emulator import Emulator
+    from chargerhil_device.controller import Controller
 
 CHANNELS = ("bat", "vin", "prog", "temp")
 
@@ -26,17 +26,17 @@ CHANNELS = ("bat", "vin", "prog", "temp")
 class Listener:
     """Samples carry the pins in `watched`, and CHANNELS in their first floats. The tick allocates nothing."""
 
-    def __init__(self, emulator: "Emulator", request: "dict[str, Any]") -> None:
-        parts = emulator.parts
-        trims = calibration.load(emulator.hardware.nvm)
+    def __init__(self, controller: "Controller", request: "dict[str, Any]") -> None:
+        parts = controller.parts
+        trims = calibration.load(controller.hardware.nvm)
         specs = parts.bench["adcs"]
         inputs = {name: Input(specs[name], trims.get("adc." + name, [1.0, 0.0])) for name in request["adcs"]}
         # Only the channels that are asked for, since each one slows the scan of its part.
         by_part: dict[tuple[int, int], list[Input]] = {}
         for name in sorted(inputs):
             by_part.setdefault((specs[name]["bus"], specs[name]["address"]), []).append(inputs[name])
-        parts.adcs = [Adc(parts.bus(place[0]), by_part[place], emulator.tick_ms) for place in by_part]
-        self._emulator, self._adcs = emulator, parts.adcs
+        parts.adcs = [Adc(parts.bus(place[0]), by_part[place], controller.tick_ms) for place in by_part]
+        self._controller, self._adcs = controller, parts.adcs
         self._unread = list(inputs.values())
         self._channels = [inputs.get(name, _Unused) for name in CHANNELS]
         self._pins = [parts.inputs[name] for name in reversed(request["watch"])]
@@ -50,24 +50,24 @@ class Listener:
         for pin in self._pins:
             watched += watched + pin.value
         self._tick = tick = self._tick + 1
-        emulator = self._emulator
-        if lag_ms < emulator.tick_ms:
+        controller = self._controller
+        if lag_ms < controller.tick_ms:
             for adc in self._adcs:
                 adc.work(tick)
         else:  # late ticks come back to back, so they would not give a conversion its time
-            emulator.overruns += 1
-            emulator.worst_lag_ms = max(emulator.worst_lag_ms, lag_ms)
+            controller.overruns += 1
+            controller.worst_lag_ms = max(controller.worst_lag_ms, lag_ms)
         if self._unread:
             if self._unread[-1].since_tick >= 0:
                 self._unread.pop()
         elif watched != self._watched or tick >= self._sample_due_tick:
             self._report(tick, watched)
         # A second frame only after a first, or a pin that changes at every tick would outrun the link.
-        if not emulator.receive(tick) and emulator.send(tick):
-            emulator.send(tick)
+        if not controller.receive(tick) and controller.send(tick):
+            controller.send(tick)
 
     def _report(self, tick: int, watched: int) -> None:
-        sender, channels = self._emulator.sender, self._channels
+        sender, channels = self._controller.sender, self._channels
         head = sender.head
         if sender.backlog() >= REPORT_SLOTS:
             raise Fault("telemetry was lost: the host did not read it in time")

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from chargerhil_device.emulator import Emulator
+    from chargerhil_device.controller import Controller
 
     Message = dict[str, Any]
 
@@ -27,10 +27,10 @@ class _Levels:
 class Manual:
     """Holds levels that the host names. Until the first `set`, the outputs are off and it only reads."""
 
-    def __init__(self, emulator: "Emulator", request: "Message") -> None:
-        self._emulator = emulator
-        self._parts = parts = emulator.parts
-        parts.open(calibration.load(emulator.hardware.nvm) if request["trimmed"] else {}, request["limits"])
+    def __init__(self, controller: "Controller", request: "Message") -> None:
+        self._controller = controller
+        self._parts = parts = controller.parts
+        parts.open(calibration.load(controller.hardware.nvm) if request["trimmed"] else {}, request["limits"])
         for name, dac in parts.dacs.items():
             dac.write(request["held_back"].get(name, 0.0))
         self._levels: Any = _Levels()
@@ -41,12 +41,12 @@ class Manual:
         """One tick."""
         self._tick = tick = self._tick + 1
         # Late ticks come back to back, so they would not give a conversion its time.
-        if lag_ms < self._emulator.tick_ms:
+        if lag_ms < self._controller.tick_ms:
             for adc in self._parts.adcs:
                 adc.work(tick)
             for chore in self._stages.chores if self._stages else ():
                 chore(tick)
-        self._emulator.exchange(2)
+        self._controller.exchange(2)
 
     def set(self, levels: "dict[str, float]", pulled: "list[str]") -> None:
         """Switch on, with each channel that is not named at 0, and each status pin released."""
@@ -79,36 +79,36 @@ class Manual:
         }
 
 
-def answer(emulator: "Emulator", request: "Message") -> "Message":
+def answer(controller: "Controller", request: "Message") -> "Message":
     """Do one request of the kind "manual"."""
-    action, task = request["what"], emulator.task
+    action, task = request["what"], controller.task
     if action == "time":
-        return _time_dry_run(emulator)
+        return _time_dry_run(controller)
     if isinstance(task, Manual) and action in ("set", "read"):
         if action == "set":
             task.set(request["levels"], request["pulled"])
         return task.read()
-    emulator.switch_off()
+    controller.switch_off()
     if action == "start":
-        emulator.start_task(Manual(emulator, request))
+        controller.start_task(Manual(controller, request))
         return {}
     if action == "scan":
-        return {"buses": [_scan(emulator, index) for index in range(len(emulator.parts.bench["buses"]))]}
+        return {"buses": [_scan(controller, index) for index in range(len(controller.parts.bench["buses"]))]}
     if action == "times":
         return {"us": _tick_times_us}
     if action == "store":
-        calibration.store(emulator.hardware.nvm, request["channels"])
+        calibration.store(controller.hardware.nvm, request["channels"])
     elif action != "load":
         raise Fault("the board cannot do '%s' now" % action)
     try:
-        return {"channels": calibration.load(emulator.hardware.nvm), "damaged": False}
+        return {"channels": calibration.load(controller.hardware.nvm), "damaged": False}
     except Fault:
         return {"channels": {}, "damaged": True}
 
 
-def _scan(emulator: "Emulator", index: int) -> "Message":
+def _scan(controller: "Controller", index: int) -> "Message":
     try:
-        bus = emulator.parts.bus(index)
+        bus = controller.parts.bus(index)
         bus.try_lock()
         try:
             return {"addresses": bus.scan()}
@@ -118,9 +118,9 @@ def _scan(emulator: "Emulator", index: int) -> "Message":
         return {"error": str(error)}
 
 
-def _time_dry_run(emulator: "Emulator") -> "Message":
+def _time_dry_run(controller: "Controller") -> "Message":
     """Time each tick of the run that is armed, and leave `enable` low throughout."""
-    engine: Any = emulator.engine
+    engine: Any = controller.engine
     step, times_us = engine.step, _tick_times_us
     times_us[:] = [0, 0, 0]  # count, sum, worst
 
@@ -128,7 +128,7 @@ def _time_dry_run(emulator: "Emulator") -> "Message":
         began_ns = monotonic_ns()
         step(elapsed_ticks)
         took_us = (monotonic_ns() - began_ns) // 1000
-        if emulator.running:  # the tick that switches off is long, and no part of the run
+        if controller.running:  # the tick that switches off is long, and no part of the run
             times_us[0] += 1
             times_us[1] += took_us
             times_us[2] = max(times_us[2], took_us)

@@ -33,7 +33,7 @@ def _open(bench: "dict[str, Any]", hardware: RealHardware) -> Emulator:
     def refuse(request: "dict[str, Any]") -> "dict[str, Any]":
         raise Fault(cause)
 
-    bench["pins"] = bench["watch"] = {}
+    bench["pins"] = bench["watch"] = bench["outputs"] = {}
     emulator = Emulator(bench, hardware)
     emulator.requests = {"describe": refuse}
     return emulator

@@ -43,7 +43,10 @@ steps:
 def mock_pi(folder):
     if not (folder / "bench.yaml").exists():
         (folder / "bench.yaml").write_text(BENCH)
-    return os.environ | {"PYTHONPATH": str(Path(__file__).parent / "blinka_mock"), "MOCK_PI": str(folder)}
+    path = os.pathsep.join(
+        filter(None, [str(Path(__file__).parent / "blinka_mock"), os.getenv("PYTHONPATH")])
+    )
+    return os.environ | {"PYTHONPATH": path, "MOCK_PI": str(folder)}
 
 
 @contextmanager
@@ -100,12 +103,12 @@ def test_a_slow_bus_lengthens_the_tick_and_a_serial_port_carries_the_link(tmp_pa
     (tmp_path / "bench.yaml").write_text(BENCH.replace("50ms", "2ms"))
     (tmp_path / "slow").touch()
     with null_modem() as ends, running_pi(tmp_path, "--serial", ends[0]), RealBench(ends[1]) as bench:
-        board = bench.open_session()[1]["bench"]
+        board = bench.open_session()[1].board
         with manual_control(bench) as control:
             control.set({"bat": 3.7})
             assert control.measure()["bat"] == pytest.approx(3.7, abs=0.002)
-    assert board["tick_ms"] >= 16  # four transfers of 4 ms
-    assert board["pace"]["sample_ticks"] == 1
+    assert board.tick_ms >= 16  # four transfers of 4 ms
+    assert board.pace.sample_ticks == 1
 
 
 @contextmanager

@@ -26,7 +26,7 @@ class RemoteEmulator:
     """Stands where the firmware does on a simulated board, and serves the one in MicroPython."""
 
     def __init__(self, process, hardware):
-        self.tick_ms, self.running = hardware.board["tick_ms"], False
+        self.tick_ms, self.running = hardware.board.tick_ms, False
         self._process, self._hardware = process, hardware
         self._serve()
 

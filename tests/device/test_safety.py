@@ -2,9 +2,9 @@
 
 import pytest
 
-from chargerhil.bench.interface import run_settings
+from chargerhil.bench.run_settings import run_settings
 from chargerhil.errors import BenchError
-from chargerhil.files.bench import UNHURRIED_PACE
+from chargerhil.files.board import UNHURRIED_PACE
 from chargerhil.link.frames import command_frame
 from chargerhil.link.session import Row, Session
 from chargerhil.scenario.rows import RowBuilder
@@ -21,7 +21,7 @@ class BareHost:
         self.board = SimulatedBoard(board)
         case = job_for(folder, scenario({"wait": "1s"}, **keys)).case
         circuit = case.circuit("typ", 0)
-        self.settings = run_settings(case, circuit, self.board.hardware.board, 0.001)
+        self.settings = run_settings(case, circuit, self.board.hardware.board, 0.001).to_wire()
         self.rows = RowBuilder(circuit)
         self.session = Session(self.board)
         self.session.open()
@@ -114,7 +114,7 @@ def test_only_its_own_host_keeps_the_board_on(charging, noise):
     assert charging.board.outputs_on() == []
 
 
-@pytest.mark.parametrize("pace", [None, UNHURRIED_PACE], ids=["pico", "unhurried"])
+@pytest.mark.parametrize("pace", [None, vars(UNHURRIED_PACE)], ids=["pico", "unhurried"])
 @pytest.mark.parametrize("ticks", range(12))
 def test_the_rest_of_a_tick_cannot_undo_a_stop(tmp_path, pace, ticks):
     host = BareHost(tmp_path, pace and circuit_board(pace=pace)).configure().go()

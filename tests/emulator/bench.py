@@ -26,7 +26,7 @@ class EmulatedBench(real.RealBench):
 
     def __init__(self, uf2, drive, file, **options):
         super().__init__("emulated", file)
-        board = file.board()
+        board = file.build()
         self.hardware = VirtualHardware(board)
         self.transfers = []  # (time_ns, bus, address, bytes written or None for a read)
         self.each_frame = lambda: None
@@ -35,7 +35,7 @@ class EmulatedBench(real.RealBench):
         self.pico = EmulatedPico(
             uf2,
             drive,
-            i2c_pins=[(gpio_number(bus["sda"]), gpio_number(bus["scl"])) for bus in board["buses"]],
+            i2c_pins=[(gpio_number(bus.sda), gpio_number(bus.scl)) for bus in board.buses],
             i2c_write=self._i2c_write,
             i2c_read=self._i2c_read,
             on_output=self._on_output,
@@ -49,7 +49,7 @@ class EmulatedBench(real.RealBench):
 
     def changes(self, role):
         """(time_ns, level) at each change of one of the bench file's `pins`."""
-        number = gpio_number(self.hardware.board["pins"][role])
+        number = gpio_number(self.hardware.board.pins[role])
         return [(time_ns, level) for time_ns, pin, level in self.pico.output_changes if pin == number]
 
     def running_ticks(self):

@@ -55,7 +55,7 @@ def tick_times_us(bench):
 
 def transfer_times_ns(bench, kind, name, writes_only=False):
     """When the latest run spoke to the part behind this channel."""
-    spec, ticks = bench.hardware.board[kind][name], bench.running_ticks()
+    spec, ticks = bench.hardware.board.to_wire()[kind][name], bench.running_ticks()
     return [
         time_ns
         for time_ns, bus, address, data in bench.transfers

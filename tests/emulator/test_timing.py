@@ -76,13 +76,13 @@ def test_each_dac_follows_a_step_soon(bench, tmp_path):
 
 @pytest.mark.parametrize(("chip", "battery"), [("PT4058", "present"), ("SD8065A", "absent")])
 def test_rows_stream_at_the_pace_of_a_ramp(bench, tmp_path, chip, battery):
-    row_ticks = bench.hardware.board["pace"]["row_ticks"]
+    row_ticks = bench.hardware.board.pace.row_ticks
     passed(bench, tmp_path, workloads.steady_stream(row_ticks, chip, battery))
     assert max(tick_times_us(bench)) <= TICK_TARGET_US
 
 
 def test_a_watched_pin_may_change_at_every_tick(bench, tmp_path):
-    led = gpio_number(bench.hardware.board["watch"]["led"])
+    led = gpio_number(bench.hardware.board.watch["led"])
     bench.each_frame = lambda: bench.pico.set_input(led, len(bench.pico.ticks) % 2)
     product = workloads.watched_product(tmp_path)
     passed(

@@ -8,6 +8,7 @@ from chargerhil.bench.real.rig import RealBench
 from chargerhil.bench.virtual.hardware import MemoryStream, VirtualHardware
 from chargerhil.errors import BenchError
 from chargerhil.files.bench import load_bench_file
+from chargerhil.files.board import Board
 from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_case
 from chargerhil_device.emulator import Emulator
@@ -52,10 +53,11 @@ class UsbStream(MemoryStream):
 class SimulatedBoard:
     """The host's transport. Time passes only while the host waits in `read`, or in `run_for`."""
 
-    def __init__(self, board=None):
-        self.hardware = hardware = VirtualHardware(board or circuit_board())
+    def __init__(self, board=None, firmware=Emulator):
+        board = board or circuit_board()
+        self.hardware = hardware = VirtualHardware(Board.from_wire(board))
         hardware.platform, hardware.stream = "simulated", UsbStream()
-        self.emulator = Emulator(hardware.board, hardware)
+        self.emulator = firmware(board, hardware)
         self.is_connected = True
         self.to_board = self.to_host = lambda data: data  # what the cable does to the bytes
         self.on_tick = lambda: None

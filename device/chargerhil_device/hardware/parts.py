@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from chargerhil_device.ports import Hardware
 
 _UNTRIMMED = [1.0, 0.0]
+_INPUT_PINS = {"charge_enable": "charge_enable", "chrg_sense": "chrg", "done_sense": "done"}
 _DAC_LIMITS = {"bat": "vbat_v", "vin": "vin_v", "sink": "sink_current_a"}
 
 
@@ -21,10 +22,12 @@ class Parts:
         self.bench = bench
         self._hardware = hardware
         pins = bench["pins"]
-        self.outputs = {name: hardware.output(pins[name]) for name in pins if name != "charge_enable"}
-        self.inputs = {name: hardware.input(pin) for name, pin in bench["watch"].items()}
-        if "charge_enable" in pins:
-            self.inputs["charge_enable"] = hardware.input(pins["charge_enable"])
+        outputs = {name: pins[name] for name in pins if name not in _INPUT_PINS}
+        outputs.update(bench.get("outputs", {}))
+        inputs = {_INPUT_PINS[name]: pins[name] for name in pins if name in _INPUT_PINS}
+        inputs.update(bench["watch"])
+        self.outputs = {name: hardware.output(pin) for name, pin in outputs.items()}
+        self.inputs = {name: hardware.input(pin) for name, pin in inputs.items()}
         self.limits: dict[str, float] = bench["limits"]
         self.dacs: dict[str, Dac] = {}
         self.adcs: list[Adc] = []

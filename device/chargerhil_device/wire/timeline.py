@@ -1,5 +1,7 @@
 """Rows of inputs, uploaded ahead and applied on the board's own clock."""
 
+import sys
+
 from chargerhil_device.fault import Fault
 from chargerhil_device.model.row import Row
 from chargerhil_device.wire.frames import ROW_SLOTS
@@ -9,7 +11,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from chargerhil_device.model.settings import Settings
 
-NEVER = (1 << 30) - 1
+# The largest small int of a board. A virtual one may run for as long as a sample can count.
+NEVER = (1 << (32 if sys.implementation.name == "cpython" else 30)) - 1
 
 
 class Timeline:

@@ -3,21 +3,20 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
 from chargerhil.bench.needs import Needs
+from chargerhil.bench.run_settings import watched_wires as watched_wires  # until its users have moved
 from chargerhil.bench.virtual.forecast import Observer
 from chargerhil.charger.circuit import Circuit
-from chargerhil.files.bench import Board
+from chargerhil.files.board import Board
 from chargerhil.firmware.events import ProductEvent
+from chargerhil.link.description import Description
 from chargerhil.link.frames import Sample
 from chargerhil.link.session import Row
 from chargerhil.scenario.case import Case
 
 Event = tuple[Sample, Row | None] | ProductEvent
-
-_LEAST_LOAD_STEP_A = 2e-4
-_LONGEST_CELL_STEP_S = 2.0
 
 
 @dataclass
@@ -26,8 +25,9 @@ class Health:
 
     overruns: int = 0
     worst_lag_ms: int = 0
-    description: dict[str, Any] = field(default_factory=dict)
+    description: Description | None = None
     warnings: list[str] = field(default_factory=list)
+    inert: list[str] = field(default_factory=list)
 
 
 class Rig(ABC):
@@ -83,28 +83,3 @@ class Bench(ABC):
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-
-def watched_wires(case: Case) -> tuple[str, ...]:
-    """The product's pins that the board samples, lowest bit first."""
-    return case.product.file.watched if case.product.file.firmware else ()
-
-
-def run_settings(case: Case, circuit: Circuit, board: Board, load_floor_a: float = 0) -> dict[str, Any]:
-    """The `configure` request."""
-    tick_s, product, speed = board["tick_ms"] / 1000, case.product.file, case.file.speed
-    enable, temp = product.wiring.get("charge_enable"), product.wiring.get("vtemp")
-    shunt = board["adcs"].get("current", {"range_v": 0, "scale": 0, "part": ""})
-    code_a = shunt["range_v"] * shunt["scale"] / (32768 if shunt["part"] == "ads1115" else 2048)
-    return {
-        "chip": circuit.settings(tick_s, speed),
-        "cell": circuit.pack.settings(),
-        "speed": speed,
-        "cell_ticks": max(1, min(board["pace"]["cell_ticks"], int(_LONGEST_CELL_STEP_S / (tick_s * speed)))),
-        "watch": watched_wires(case),
-        "enable_active_high": enable is None or enable.active == "high",
-        "product_load_a": product.load_a,
-        "product_drives_temp": bool(temp and temp.driven_by == "product" and board.get("real")),
-        "load_floor_a": max(load_floor_a, 2 * code_a, _LEAST_LOAD_STEP_A),
-        "limits": board["limits"],
-    }

@@ -1,16 +1,14 @@
-"""What a scenario asks of a bench, and whether a bench can give it."""
+"""What a scenario asks of a bench."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 
+from chargerhil.bench.fit import unmet_need as unmet_need  # until its users import it from there
 from chargerhil.charger.circuit import Circuit
-from chargerhil.files.bench import Board
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.case import Case
 from chargerhil.scenario.rows import CHARGE_INPUTS, default_charge
 
-_DACS = {"vbat": "bat", "vprog": "prog", "vtemp": "temp"}
-_VBUS_SPAN_V = (4.75, 5.25)
 _CELL_MARGIN_V = 0.05
 
 
@@ -28,6 +26,9 @@ class Needs:
     vprog_v: float
     charge_a: float
     product_a: float
+    drive: tuple[str, ...] = ()  # the product's inputs, such as buttons
+    cell_only: bool = False
+    features: frozenset[str] = frozenset()  # in the user's words, what a board of the first revision lacks
 
     @property
     def vin_v(self) -> float:
@@ -87,46 +88,3 @@ def _values_used(case: Case, circuit: Circuit) -> dict[str, set[float | str]]:
             for signal, extremes in action.extremes.items():
                 seen[signal] |= extremes
     return seen
-
-
-def unmet_need(needs: Needs, board: Board) -> str | None:
-    """Why this bench cannot run the scenario, if it cannot."""
-    return _missing_channel(needs, board) or _past_limit(needs, board)
-
-
-def _missing_channel(needs: Needs, board: Board) -> str | None:
-    dacs, pins = board["dacs"], board["pins"]
-    has = {signal for signal, dac in _DACS.items() if dac in dacs} | set(pins) | set(board["watch"])
-    has |= {"vin", "vbus"} if "vin" in pins or "vin" in dacs else set()
-    has |= {"vtemp_input"} if "temp" in board["adcs"] else set()
-    if missing := sorted(needs.channels - has):
-        return f"the bench has no channel for {', '.join(missing)}; add it to the bench, or use another"
-    odd = [
-        level for level in needs.vin_levels_v if level > 0 and not _VBUS_SPAN_V[0] <= level <= _VBUS_SPAN_V[1]
-    ]
-    if "vin" in needs.channels and "vin" not in dacs and (odd or needs.sags):
-        return (
-            "the product measures VIN, and the bench can only switch it between 0 V and 5 V; fit the VIN DAC"
-        )
-    return None
-
-
-def _past_limit(needs: Needs, board: Board) -> str | None:
-    limits, dacs = board["limits"], board["dacs"]
-
-    def reach(dac: str, limit: float = float("inf")) -> float:
-        return float(min(limit, dacs[dac]["full_scale"] + dacs[dac]["offset"])) if dac in dacs else limit
-
-    asked = [
-        ("BAT", needs.vbat_v, reach("bat", limits["vbat_v"]), "V"),
-        ("VIN", needs.vin_v, reach("vin", limits["vin_v"]), "V"),
-        ("TEMP", needs.vtemp_v, reach("temp"), "V"),
-        ("PROG", needs.vprog_v if "vprog" in needs.channels else 0, reach("prog"), "V"),
-        ("charge current", needs.charge_a, reach("sink", limits["sink_current_a"]), "A"),
-        ("BAT current", max(needs.charge_a, needs.product_a), limits["current_a"], "A"),
-    ]
-    for what, value, most, unit in asked:
-        if value > most + 1e-6:
-            limit = f"the bench's limit of {most:.3g} {unit}"
-            return f"the scenario needs {value:.3g} {unit} of {what}, past {limit}"
-    return None

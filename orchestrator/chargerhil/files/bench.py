@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from chargerhil.files import quantities
+from chargerhil.files import board, quantities
+from chargerhil.files.board import NO_LIMIT, Board
 from chargerhil.files.document import read_document
 from chargerhil.files.schema import (
     Amps,
@@ -21,20 +22,17 @@ from chargerhil.files.schema import (
     validate,
 )
 
-# The board's own description of itself, as `deploy` writes it to bench.json.
-Board = dict[str, Any]
-
 DAC_CHANNELS = ("bat", "sink", "temp", "prog", "vin")
 ADC_CHANNELS = ("current", "bat", "sink", "vin", "temp", "prog")
-PINS = ("enable", "chrg", "done", "vin", "charge_enable")
+PINS = ("enable", "chrg", "done", "vin", "chrg_high", "charge_enable", "chrg_sense", "done_sense")
+_PIN_KEYS = ("pins", "watch", "outputs")
 ADC_RANGES_V = (0.256, 0.512, 1.024, 2.048, 4.096, 6.144)
-NO_LIMIT = 1000.0
 
 # Measured on an RP2040 (docs/timing.md). Work that can wait fills a tick up to `budget_us`, and that sets how
 # many ticks must lie between samples, and between the rows of a long ramp or replay.
 _BUDGET_SHARE, _LEAST_BUDGET_US = 0.65, 900
 _TICKS_AT_2_MS = {"sample_ticks": 10, "row_ticks": 10, "cell_ticks": 8}
-UNHURRIED_PACE = {"budget_us": 1_000_000, "sample_ticks": 1, "row_ticks": 1, "cell_ticks": 1}
+UNHURRIED_PACE = vars(board.UNHURRIED_PACE)  # until its users have moved
 
 
 class Bus(Schema):
@@ -110,6 +108,7 @@ class BenchFile(Schema):
     adcs: dict[str, AdcChannel] = {}
     pins: dict[str, str] = {}
     watch: dict[str, str] = Field({}, description="From the product's wire names to the board's pins.")
+    outputs: dict[str, str] = Field({}, description="The same for its inputs, such as buttons.")
     limits: Limits = Field(default_factory=lambda: Limits.model_validate({}))
     virtual: Imperfections = Field(default_factory=lambda: Imperfections.model_validate({}))
 
@@ -129,7 +128,7 @@ class BenchFile(Schema):
         if self.lists_channels and "enable" not in self.pins:
             raise BadValue("'enable' is missing from `pins`; it is what keeps the outputs off", "pins")
         self._check_nothing_shared()
-        self.board()
+        self.build()
         return self
 
     def _check_nothing_shared(self) -> None:
@@ -137,7 +136,7 @@ class BenchFile(Schema):
             ("dacs", n, (c.bus, c.address)) for n, c in self.dacs.items()
         ]
         places += [("adcs", name, (c.bus, c.address, c.input)) for name, c in self.adcs.items()]
-        places += [(key, name, pin) for key in ("pins", "watch") for name, pin in getattr(self, key).items()]
+        places += [(key, name, pin) for key in _PIN_KEYS for name, pin in getattr(self, key).items()]
         taken: dict[object, str] = {pin: "an I2C bus" for bus in self.buses for pin in (bus.sda, bus.scl)}
         for key, name, place in places:
             if place in taken:
@@ -146,22 +145,26 @@ class BenchFile(Schema):
                 )
             taken[place] = f"'{name}'"
 
-    def board(self) -> Board:
-        """The description that the firmware reads."""
+    def build(self) -> Board:
+        """The board that this file describes."""
         tick_ms = round(self.tick_s * 1000)
         pace = {name: max(1, ticks * 2 // tick_ms) for name, ticks in _TICKS_AT_2_MS.items()}
-        pace["budget_us"] = max(round(tick_ms * 1000 * _BUDGET_SHARE), _LEAST_BUDGET_US)
-        return {
-            "name": self.name,
-            "tick_ms": tick_ms,
-            "pace": pace,
-            "buses": [bus.model_dump() for bus in self.buses],
-            "dacs": {name: self._channel("dacs", name, channel) for name, channel in self.dacs.items()},
-            "adcs": {name: self._channel("adcs", name, channel) for name, channel in self.adcs.items()},
-            "pins": dict(self.pins),
-            "watch": dict(self.watch),
-            "limits": self.limits.model_dump(),
-        }
+        return Board(
+            name=self.name,
+            tick_ms=tick_ms,
+            pace=board.Pace(max(round(tick_ms * 1000 * _BUDGET_SHARE), _LEAST_BUDGET_US), **pace),
+            buses=[board.Bus(bus.sda, bus.scl) for bus in self.buses],
+            dacs={name: board.Dac(**self._channel("dacs", name, each)) for name, each in self.dacs.items()},
+            adcs={name: board.Adc(**self._channel("adcs", name, each)) for name, each in self.adcs.items()},
+            pins=dict(self.pins),
+            watch=dict(self.watch),
+            outputs=dict(self.outputs),
+            limits=board.Limits(**self.limits.model_dump()),
+        )
+
+    def board(self) -> dict[str, Any]:
+        """The same as bench.json has it."""
+        return self.build().to_wire()
 
     def _channel(self, key: str, name: str, channel: _Part) -> dict[str, Any]:
         if channel.bus >= len(self.buses):

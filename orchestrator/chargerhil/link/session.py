@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from chargerhil.errors import BenchError
 from chargerhil.link.channel import ANSWER_TIMEOUT_S, Channel
+from chargerhil.link.description import Description
 from chargerhil.link.frames import Sample, pack_numbers, unpack_sample
+from chargerhil.link.settings import RunSettings
 from chargerhil.link.transport import Transport
-from chargerhil_device import VERSION
 from chargerhil_device.model.signals import HELD
 from chargerhil_device.wire import frames as wire
 
@@ -47,14 +48,14 @@ class Session:
         self._go_tick: int | None = None
         self._rows_applied = 0
 
-    def open(self) -> dict[str, Any]:
-        """Take the board, and give its description."""
+    def open(self) -> Description:
+        """Take the board."""
         self._channel.open()
-        description = self.request("describe")
-        if description["version"] != VERSION:
-            versions = f"the board has firmware {description['version']}, and this host needs {VERSION}"
-            raise BenchError(f"{versions}; run `chargerhil deploy`")
-        return description
+        return Description.from_wire(self.request("describe"))
+
+    def configure(self, settings: RunSettings) -> None:
+        """Arm the board. Its outputs stay off until the first stimuli come."""
+        self.request("configure", **settings.to_wire())
 
     def request(self, action: str, **arguments: Any) -> dict[str, Any]:
         """Ask the idle board for something, and wait for its reply."""

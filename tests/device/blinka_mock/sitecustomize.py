@@ -17,7 +17,7 @@ from chargerhil.files.bench import load_bench_file
 
 FOLDER = Path(os.environ["MOCK_PI"])
 os.environ |= {"BLINKA_FORCEBOARD": "RASPBERRY_PI_4B", "BLINKA_FORCECHIP": "BCM2XXX"}
-circuit = VirtualHardware(load_bench_file(FOLDER / "bench.yaml").board())
+circuit = VirtualHardware(load_bench_file(FOLDER / "bench.yaml").build())
 Value = Enum("Value", "INACTIVE ACTIVE")
 
 

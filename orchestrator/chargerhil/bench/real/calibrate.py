@@ -7,11 +7,10 @@ from statistics import linear_regression
 from typing import Protocol
 
 from chargerhil.bench.real.loopback import LoopBacks
-from chargerhil.bench.real.manual import ManualControl, Trims, ask, manual_control, reach, unit_of
+from chargerhil.bench.real.manual import ManualControl, Trims, ask, manual_control, unit_of
 from chargerhil.bench.real.rig import RealBench
-from chargerhil.bench.virtual.hardware import VBUS_V
 from chargerhil.errors import BenchError, UsageError
-from chargerhil.files.bench import Board
+from chargerhil.files.board import VBUS_V, Board
 from chargerhil.files.quantities import AMP, VOLT, format_quantity, parse_quantity
 
 _MOST_GAIN_ERROR = 0.06
@@ -50,7 +49,7 @@ class _Plan:
 def calibrate(bench: RealBench, operator: Operator) -> Trims:
     """Store the new trims only when every reading is in. A channel that is skipped keeps its old ones."""
     session, description = bench.open_session()
-    board, stored = description["bench"], ask(session, "load")
+    board, stored = description.board, ask(session, "load")
     if not (plans := list(_plans(board))):
         raise UsageError("this bench has no output to calibrate with")
     if stored["damaged"]:
@@ -71,20 +70,20 @@ def calibrate(bench: RealBench, operator: Operator) -> Trims:
 
 def _plans(board: Board) -> Iterator[_Plan]:
     def top(channel: str) -> float:  # an uncalibrated stage may run high, and must still keep to its limit
-        return min(_TOP[channel], reach(board, channel) / (1 + _MOST_GAIN_ERROR))
+        return min(_TOP[channel], board.reach(channel) / (1 + _MOST_GAIN_ERROR))
 
     for channel in _TOP:
-        if channel not in board["dacs"]:
-            if channel in board["pins"] and channel in board["adcs"] and reach(board, channel) >= VBUS_V:
+        if channel not in board.dacs:
+            if channel in board.pins and channel in board.adcs and board.reach(channel) >= VBUS_V:
                 yield _Plan(channel, [VBUS_V])
             continue
         most, others = top(channel), {}
         if channel == "sink":
-            if "bat" not in board["dacs"]:
+            if "bat" not in board.dacs:
                 continue
             others = {"bat": min(_SINK_BAT_V, top("bat"))}
-            limits = board["limits"]
-            most = min(most, 0.85 * limits["current_a"], 0.85 * limits["sink_power_w"] / others["bat"])
+            limits = board.limits
+            most = min(most, 0.85 * limits.current_a, 0.85 * limits.sink_power_w / others["bat"])
         yield _Plan(
             channel, [round(most * share, 3) for share in _SHARES.get(channel, _USUAL_SHARES)], others
         )
@@ -93,7 +92,7 @@ def _plans(board: Board) -> Iterator[_Plan]:
 def _confirm_unattached(board: Board, plans: list[_Plan], operator: Operator) -> None:
     highest_v = max(plan.levels[-1] for plan in plans if unit_of(plan.channel) is VOLT)
     operator.tell(f"This puts up to {highest_v:.1f} V on the terminals. Disconnect the product.")
-    if "sink" in board["dacs"]:
+    if "sink" in board.dacs:
         operator.tell("Join CELL and BAT_SENSE to BAT, and GND_SENSE to GND.")
     if operator.ask("Type yes when that is done: ").strip().lower() not in ("y", "yes"):
         raise UsageError("nothing was switched on; disconnect the product, then answer yes")
@@ -129,7 +128,7 @@ def _take_points(
     """(nominal, true) pairs by the name of each trim. Empty if the channel is skipped."""
     channel, resting = plan.channel, control.measure()
     adcs = [name for name in ((channel, "current") if channel == "sink" else (channel,)) if name in resting]
-    has_dac = channel in board["dacs"]
+    has_dac = channel in board.dacs
     # A switch has one level, and 0 V is the other point.
     points = {f"adc.{name}": [] if has_dac else [(resting[name], 0.0)] for name in adcs}
     for level in plan.levels:

@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from glob import glob
 from importlib.util import find_spec
 from itertools import count
@@ -15,6 +15,7 @@ from string import ascii_uppercase
 
 from chargerhil.errors import BenchError, FileError, UsageError
 from chargerhil.files.bench import BenchFile, load_bench_file
+from chargerhil.files.board import Board
 from chargerhil.files.shipped import CIRCUIT_DIR
 
 BACKUP_FOLDER = "chargerhil-backup"
@@ -50,14 +51,12 @@ def load_build(name: str) -> BenchFile:
 def deployed_build(drive: Path) -> str:
     """The build that a drive already has, or full for a new one. A user's own limits are never replaced."""
     try:
-        deployed = json.loads((drive / "bench.json").read_bytes())
+        deployed = Board.from_wire(json.loads((drive / "bench.json").read_bytes()))
     except (OSError, ValueError):
         return "full"
-    if not (isinstance(deployed, dict) and "limits" in deployed):
-        return "full"
     for name in BUILDS:
-        board = load_build(name).board()
-        if deployed | {"pace": board["pace"]} == board:
+        board = load_build(name).build()
+        if replace(deployed, pace=board.pace) == board:
             return name
     raise UsageError(
         f"{drive} has the channels and limits of a bench file of your own; give that file with --bench"
@@ -159,8 +158,11 @@ def _check_room(drive: Path, changed: dict[str, bytes]) -> None:
 
 
 def _in_the_way(drive: Path, files: dict[str, bytes], changed: dict[str, bytes]) -> list[str]:
-    """Files that would be overwritten, and those that would shadow ours or be shadowed by them."""
+    """Files that would be overwritten, would shadow ours or be shadowed, or are left from another release."""
     names = [*_RIVAL_PROGRAMS, *changed]
+    ours = {path.as_posix() for name in files for path in (Path(name), *Path(name).parents)}
+    for folder in sorted(name for name in ours if name.startswith(f"lib/{_FIRMWARE}")):
+        names += sorted({f"{folder}/{path.name}" for path in (drive / folder).glob("*")} - ours)
     names += [name.removesuffix(".py") + ".mpy" for name in files if name.startswith("lib/")]
     for library in _LIBRARIES:
         forms = [folder + library + suffix for folder in ("", "lib/") for suffix in ("", ".py", ".mpy")]

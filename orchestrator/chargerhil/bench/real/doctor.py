@@ -9,7 +9,7 @@ from chargerhil.bench.real.loopback import LoopBacks
 from chargerhil.bench.real.manual import ask
 from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchError
-from chargerhil.files.bench import Board
+from chargerhil.files.board import Board
 
 _NO_POWER = (
     "the full build's parts answer only once its 12 V is on; check that, then SDA, SCL and the pull-ups"
@@ -23,9 +23,9 @@ def examine(bench: RealBench) -> Iterator[Finding]:
         yield Finding("ok", subject, f"{getattr(bench.connect(), 'port', bench.port)} is open")
         subject = "firmware"
         session, description = bench.open_session()
-        board = description["bench"]
-        seen = "{version} on {platform}, serial number {serial_number}".format(**description)
-        yield Finding("ok", subject, f"{seen}, bench '{board['name']}'")
+        board = description.board
+        seen = f"{description.version} on {description.platform}, serial number {description.serial_number}"
+        yield Finding("ok", subject, f"{seen}, bench '{board.name}'")
         subject = "I2C"
         yield from (parts := list(_check_parts(board, ask(session, "scan")["buses"])))
         subject = "calibration"
@@ -54,16 +54,15 @@ def _any_failed(findings: list[Finding]) -> bool:
 
 def _check_parts(board: Board, scans: list[dict[str, Any]]) -> Iterator[Finding]:
     parts: dict[tuple[int, int], tuple[str, list[str]]] = {}
-    for kind in ("dacs", "adcs"):
-        for name, spec in sorted(board[kind].items()):
-            parts.setdefault((spec["bus"], spec["address"]), (spec.get("part", "mcp4725"), []))[1].append(
-                name
-            )
+    for name, dac in sorted(board.dacs.items()):
+        parts[dac.bus, dac.address] = ("mcp4725", [name])
+    for name, adc in sorted(board.adcs.items()):
+        parts.setdefault((adc.bus, adc.address), (adc.part, []))[1].append(name)
     answering = {(bus, address) for bus, scan in enumerate(scans) for address in scan.get("addresses", ())}
     strays = ", ".join(f"0x{address:02x} on bus {bus}" for bus, address in sorted(answering - parts.keys()))
     for (bus, address), (part, channels) in sorted(parts.items()):
         subject, name = f"I2C {bus}:0x{address:02x}", f"{part.upper()} for {', '.join(channels)}"
-        pins = "SDA on {sda} and SCL on {scl}".format(**board["buses"][bus])
+        pins = f"SDA on {board.buses[bus].sda} and SCL on {board.buses[bus].scl}"
         if (bus, address) in answering:
             yield Finding("ok", subject, name)
         elif not scans[bus].get("addresses"):
@@ -84,6 +83,6 @@ def _check_calibration(board: Board, stored: dict[str, Any]) -> Finding:
         return Finding("FAIL", "calibration", "the stored record is damaged", fix)
     if not stored["channels"]:
         return Finding("warn", "calibration", "none is stored, so levels may be off by a few percent", fix)
-    if missing := [name for name in sorted(board["dacs"]) if f"dac.{name}" not in stored["channels"]]:
+    if missing := [name for name in sorted(board.dacs) if f"dac.{name}" not in stored["channels"]]:
         return Finding("warn", "calibration", f"none is stored for {', '.join(missing)}", fix)
     return Finding("ok", "calibration", f"stored for {', '.join(sorted(stored['channels']))}")

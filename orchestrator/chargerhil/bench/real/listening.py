@@ -9,7 +9,6 @@ from typing import NamedTuple
 from chargerhil.bench.real.manual import manual_control
 from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchError, UnsupportedError, UsageError
-from chargerhil.files.bench import Board
 from chargerhil.files.schema import unknown
 from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.link.frames import Sample
@@ -33,10 +32,10 @@ class Listening:
 
     def __init__(self, bench: RealBench, signals: Sequence[str] | None = None) -> None:
         self._bench = bench
-        board: Board = bench.open_session()[1]["bench"]
+        board = bench.open_session()[1].board
         self._board = board
-        inputs = sorted(board["watch"], key=lambda name: _pin_order(board["watch"][name]))
-        present = [signal for signal, channel in ANALOG.items() if channel in board["adcs"]]
+        inputs = sorted(board.watch, key=lambda name: _pin_order(board.watch[name]))
+        present = [signal for signal, channel in ANALOG.items() if channel in board.adcs]
         self.signals = list(dict.fromkeys(signals or [*present, *STATUS_PINS[: len(inputs)]]))
         for signal in self.signals:
             if signal not in (*ANALOG, *STATUS_PINS) and not re.fullmatch(r"dut\.\w+", signal):
@@ -58,7 +57,7 @@ class Listening:
     def wiring(self) -> list[str]:
         """Where each signal is read."""
         return [
-            f"{signal} on {self._board['watch'][self._watch[signal]]}"
+            f"{signal} on {self._board.watch[self._watch[signal]]}"
             if signal in self._watch
             else f"{signal} on the {ANALOG[signal]} ADC"
             for signal in self.signals
@@ -91,14 +90,14 @@ class Listening:
             raise
 
     def _refuse_a_draining_cell(self) -> None:
-        if "current" not in self._board["adcs"]:
+        if "current" not in self._board.adcs:
             return
         with manual_control(self._bench) as control:
             current_a = control.measure(1)["current"]
         if current_a < _BACKWARD_A:
             raise BenchError(
                 f"{-current_a * 1000:.0f} mA flows into the BAT terminal, which drains the cell; "
-                "disconnect it now, and wire it to the ADC's divider alone (see record in docs/reference/bench.md)"
+                "disconnect it now, and wire it to the ADC's divider alone (see docs/reference/bench.md)"
             )
 
     def _moment(self, sample: Sample, first_tick: int) -> Moment:
@@ -107,7 +106,7 @@ class Listening:
         for bit, signal in enumerate(self._watch):
             high = "high" if signal.startswith(DUT_PREFIX) else "released"
             values[signal] = high if sample.watched >> bit & 1 else "low"
-        time_ms = (sample.tick - first_tick) * self._board["tick_ms"]
+        time_ms = (sample.tick - first_tick) * self._board.tick_ms
         return Moment(time_ms, {signal: values[signal] for signal in self.signals})
 
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from chargerhil.bench.real.findings import Finding
-from chargerhil.bench.real.manual import manual_control, reach, unit_of
+from chargerhil.bench.real.manual import manual_control, unit_of
 from chargerhil.bench.real.rig import RealBench
-from chargerhil.bench.virtual.hardware import VBUS_V
 from chargerhil.errors import BenchError
-from chargerhil.files.bench import Board
+from chargerhil.files.board import VBUS_V, Board
 from chargerhil.files.quantities import AMP, format_quantity
 
 PIN_V = 0.3  # what an unpowered chip's pin tolerates
@@ -54,7 +53,7 @@ class LoopBacks:
             return
         driven = {finding.subject.lower() for finding in at_rest}
         for channel in (*_LEVEL_CHANNELS, "sink", "vin"):
-            if channel not in driven and (channel in self._board["dacs"] or channel in self._board["pins"]):
+            if channel not in driven and (channel in self._board.dacs or channel in self._board.pins):
                 try:
                     yield from self._check_channel(channel)
                 except BenchError as fault:
@@ -79,7 +78,7 @@ class LoopBacks:
                 yield Finding("warn", channel.upper(), seen, fix)
 
     def _check_channel(self, channel: str) -> Iterator[Finding]:
-        if channel not in self._board["adcs"]:
+        if channel not in self._board.adcs:
             yield Finding("skip", channel.upper(), "has no loop-back; `calibrate` checks it with a meter")
         elif channel == "sink":
             yield from self._check_sink()
@@ -89,7 +88,7 @@ class LoopBacks:
     def _check_level(self, channel: str) -> Finding:
         with manual_control(self._bench, self._trimmed) as control:
             for level_v in (PIN_V, BAT_V) if channel == "bat" else (PIN_V,):
-                wanted_v = min(level_v, reach(self._board, channel))
+                wanted_v = min(level_v, self._board.reach(channel))
                 control.set({channel: wanted_v})
                 finding = _compare(channel, wanted_v, control.measure()[channel])
                 if finding.grade != "ok":
@@ -101,7 +100,7 @@ class LoopBacks:
         if "bat" not in self._proven:
             yield Finding("skip", "SINK", "needs a working BAT")
             return
-        bat_v, sink_a = min(BAT_V, reach(self._board, "bat")), min(SINK_A, reach(self._board, "sink"))
+        bat_v, sink_a = min(BAT_V, self._board.reach("bat")), min(SINK_A, self._board.reach("sink"))
         with manual_control(self._bench, self._trimmed) as control:
             control.set({"bat": bat_v})
             before = control.measure()
@@ -112,7 +111,7 @@ class LoopBacks:
             yield _compare("current", sink_a, after["current"] - before["current"])
 
     def _check_vin(self) -> Finding:
-        has_dac, most_v = "vin" in self._board["dacs"], reach(self._board, "vin")
+        has_dac, most_v = "vin" in self._board.dacs, self._board.reach("vin")
         if not has_dac and most_v < VBUS_V:
             return Finding("skip", "VIN", "its switch gives 5 V, which is past the bench's limit")
         wanted_v = min(_VIN_DAC_V, most_v) if has_dac else VBUS_V
@@ -125,7 +124,7 @@ class LoopBacks:
         return finding
 
     def _check_enable(self) -> Finding:
-        held_back = {channel: min(PIN_V, reach(self._board, channel)) for channel in self._proven}
+        held_back = {channel: min(PIN_V, self._board.reach(channel)) for channel in self._proven}
         with manual_control(self._bench, self._trimmed, held_back) as control:
             seen = control.measure()
         if leaking := [channel.upper() for channel in held_back if seen[channel] > _OFF_V]:

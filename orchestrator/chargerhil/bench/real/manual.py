@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import asdict
 from statistics import fmean
 from typing import Any
 
 from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchError
-from chargerhil.files.bench import Board
+from chargerhil.files.board import Board
 from chargerhil.files.quantities import AMP, VOLT, Unit
 from chargerhil.link.session import WAIT_SLICE_S, Session
 
@@ -15,19 +16,11 @@ Trims = dict[str, list[float]]
 
 _SETTLE_MS = 50  # BAT's capacitors take this long to drain
 _MOST_READS = 2000
-_LIMITS = {"bat": "vbat_v", "vin": "vin_v", "sink": "sink_current_a"}
 
 
 def unit_of(channel: str) -> Unit:
     """What a DAC or ADC channel is in."""
     return AMP if channel in ("sink", "current") else VOLT
-
-
-def reach(board: Board, channel: str) -> float:
-    """The most that a channel may be asked for."""
-    most: float = board["limits"].get(_LIMITS.get(channel), float("inf"))
-    dac = board["dacs"].get(channel)
-    return float(min(most, dac["full_scale"] + dac["offset"])) if dac else most
 
 
 def ask(session: Session, what: str, **arguments: Any) -> dict[str, Any]:
@@ -61,8 +54,8 @@ class ManualControl:
 
     def measure(self, count: int = 2) -> dict[str, float]:
         """Let things settle, then give the mean of `count` conversions on each ADC channel."""
-        settled_tick = ask(self._session, "read")["tick"] + _SETTLE_MS // self._board["tick_ms"] + 1
-        seen: dict[str, dict[int, float]] = {name: {} for name in self._board["adcs"]}
+        settled_tick = ask(self._session, "read")["tick"] + _SETTLE_MS // self._board.tick_ms + 1
+        seen: dict[str, dict[int, float]] = {name: {} for name in self._board.adcs}
         for _ in range(_MOST_READS):
             self.idle()
             state = ask(self._session, "read")
@@ -86,7 +79,7 @@ def manual_control(
 ) -> Iterator[ManualControl]:
     """The outputs are off until `set`, and again afterwards. Till `set`, the DACs hold `held_back`."""
     session, description = bench.open_session()
-    board = description["bench"]
+    board = description.board
     with stopping(session):
-        ask(session, "start", trimmed=trimmed, limits=board["limits"], held_back=dict(held_back or {}))
+        ask(session, "start", trimmed=trimmed, limits=asdict(board.limits), held_back=dict(held_back or {}))
         yield ManualControl(session, board)

@@ -3,19 +3,23 @@
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from typing import Any
+from dataclasses import replace
 
-from chargerhil.bench.interface import Bench, Event, Health, Rig, run_settings
-from chargerhil.bench.needs import Needs, unmet_need
-from chargerhil.bench.virtual.hardware import VBUS_V
+from chargerhil.bench.fit import unmet_need
+from chargerhil.bench.interface import Bench, Event, Health, Rig
+from chargerhil.bench.needs import Needs
+from chargerhil.bench.run_settings import run_settings
 from chargerhil.charger.circuit import Circuit
 from chargerhil.errors import BenchError, ChargerHilError, UnsupportedError
-from chargerhil.files.bench import BenchFile, Board
+from chargerhil.files.bench import BenchFile
+from chargerhil.files.board import VBUS_V, Board
 from chargerhil.files.firmware.serial import SerialSection
 from chargerhil.firmware.serial import NO_CONSOLE, NO_RESET, CommandSetting, SerialProduct, run_command
+from chargerhil.link.description import Description
 from chargerhil.link.frames import Sample
 from chargerhil.link.serial_port import SerialTransport, find_board, lock_port
 from chargerhil.link.session import Row, Session
+from chargerhil.link.settings import RunSettings
 from chargerhil.link.transport import Transport
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.case import Case
@@ -42,6 +46,17 @@ def unsupported_step(case: Case, has_console: bool) -> str | None:
         if isinstance(action, act.Reset) and not firmware.reset:
             return NO_RESET
     return None
+
+
+def _narrowed(board: Board, file: BenchFile) -> Board:
+    written, kept = file.build(), {}
+    for kind in ("dacs", "adcs", "pins", "watch", "outputs") if file.lists_channels else ():
+        has, listed = getattr(board, kind), getattr(written, kind)
+        if missing := sorted(listed.keys() - has.keys()):
+            cause = f"the bench file lists {', '.join(missing)} under `{kind}`, but the board has none"
+            raise BenchError(f"{cause}; run `chargerhil deploy` with that file")
+        kept[kind] = {name: has[name] for name in listed}
+    return replace(board, **kept).limited_by(written.limits)  # type: ignore[arg-type]
 
 
 class RealBench(Bench):
@@ -75,19 +90,11 @@ class RealBench(Bench):
         self._transport = self._flashed = None
         self._owned.close()
 
-    def open_session(self) -> tuple[Session, dict[str, Any]]:
+    def open_session(self) -> tuple[Session, Description]:
         """Greet the board. Gives the session, and the board's description narrowed by the bench file."""
         session = Session(self.connect())
         description = session.open()
-        board, written = description["bench"], self.file.board()
-        board["real"] = description["platform"] != "virtual"
-        board["limits"] = {name: min(most, written["limits"][name]) for name, most in board["limits"].items()}
-        for kind in ("dacs", "adcs", "pins", "watch") if self.file.lists_channels else ():
-            if missing := sorted(written[kind].keys() - board[kind].keys()):
-                cause = f"the bench file lists {', '.join(missing)} under `{kind}`, but the board has none"
-                raise BenchError(f"{cause}; run `chargerhil deploy` with that file")
-            board[kind] = {name: board[kind][name] for name in written[kind]}
-        return session, description
+        return session, replace(description, board=_narrowed(description.board, self.file))
 
     def start(self, case: Case, circuit: Circuit, needs: Needs, seed: int) -> Rig:
         """Check the board against `needs`, flash the product if that is still to do, and arm the board."""
@@ -102,7 +109,7 @@ class RealBench(Bench):
             rig = RealRig(*self.open_session())
             if reason := unmet_need(needs, rig.board):
                 raise UnsupportedError(reason)
-            settings = run_settings(case, circuit, rig.board, _REAL_LOAD_FLOOR_A if rig.board["real"] else 0)
+            settings = run_settings(case, circuit, rig.board, _REAL_LOAD_FLOOR_A if rig.board.real else 0)
             if isinstance(firmware, SerialSection):
                 product = self._prepare_product(firmware, settings, circuit)
                 rig = RealRig(*self.open_session(), product)
@@ -116,7 +123,7 @@ class RealBench(Bench):
         return rig
 
     def _prepare_product(
-        self, firmware: SerialSection, settings: dict[str, Any], circuit: Circuit
+        self, firmware: SerialSection, settings: RunSettings, circuit: Circuit
     ) -> SerialProduct:
         """Flash once, and reset before every run. The bench may be the product's only supply, so it is on."""
         identity = f"{firmware.folder} {firmware.flash}"
@@ -124,7 +131,7 @@ class RealBench(Bench):
         if not (must_flash or firmware.reset):
             return SerialProduct(firmware, self.console_port, self.commands)
         power, rows = RealRig(*self.open_session()), RowBuilder(circuit)
-        if power.board["limits"]["vin_v"] >= VBUS_V:
+        if power.board.limits.vin_v >= VBUS_V:
             rows.change({"vin": VBUS_V, "r_set": _TRICKLE_R_SET_OHM})
         with ExitStack() as undo:
             power.arm(settings)
@@ -153,12 +160,12 @@ class RealRig(Rig):
     """Judges trail the board, which does not wait. A thread keeps the link alive while the host is busy."""
 
     def __init__(
-        self, session: Session, description: dict[str, Any], product: SerialProduct | None = None
+        self, session: Session, description: Description, product: SerialProduct | None = None
     ) -> None:
-        self.board: Board = description["bench"]
+        self.board = description.board
         self.product = product
         self._session, self._description = session, description
-        self._tick_ns = self.board["tick_ms"] * 1_000_000
+        self._tick_ns = self.board.tick_ms * 1_000_000
         self._lock = threading.RLock()
         self._closing = threading.Event()
         self._error: ChargerHilError | None = None
@@ -167,9 +174,9 @@ class RealRig(Rig):
         self._latest: Sample | None = None
         self._is_powered = self._was_powered = False
 
-    def arm(self, settings: dict[str, Any]) -> None:
+    def arm(self, settings: RunSettings) -> None:
         """Configure the board. Its outputs stay off until the first stimuli come."""
-        self._session.request("configure", **settings)
+        self._session.configure(settings)
         threading.Thread(target=self._keep_alive, daemon=True).start()
 
     def schedule(self, rows: Iterator[Row]) -> None:
@@ -210,7 +217,7 @@ class RealRig(Rig):
     def confirm(self) -> None:
         """A product can react to a wrong BAT sooner than the board's guard does, so give it time."""
         board = self.board
-        if not (board["real"] and self._latest and "bat" in board["dacs"] and "bat" in board["adcs"]):
+        if not (board.real and self._latest and "bat" in board.dacs and "bat" in board.adcs):
             return
         with self._lock:
             until_tick = self._latest.tick + _READBACK_TICKS
@@ -252,8 +259,8 @@ class RealRig(Rig):
         if self.product:
             board_ns = self._latest.tick * self._tick_ns
             # A served board falls behind when its PC stalls, so its stamps bound its clock.
-            latest_ns = board_ns + self.board["pace"]["sample_ticks"] * self._tick_ns
-            self.product.follow_clock(board_ns, None if self.board["real"] else latest_ns)
+            latest_ns = board_ns + self.board.pace.sample_ticks * self._tick_ns
+            self.product.follow_clock(board_ns, None if self.board.real else latest_ns)
 
     def _follow_supply(self, sample: Sample, row: Row | None) -> None:
         self._vin_v = float(row.inputs["vin"]) if row else self._vin_v

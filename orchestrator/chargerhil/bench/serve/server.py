@@ -2,6 +2,7 @@
 
 import select
 import time
+from dataclasses import replace
 
 from chargerhil.bench.serve.endpoints import Endpoint
 from chargerhil.bench.virtual.board import VirtualBoard
@@ -10,7 +11,8 @@ from chargerhil.bench.virtual.product import VirtualProduct
 from chargerhil.bench.virtual.rig import brownout_v, virtual_hardware
 from chargerhil.charger.cells import Pack, build_pack
 from chargerhil.errors import FirmwareError
-from chargerhil.files.bench import UNHURRIED_PACE, BenchFile, Board
+from chargerhil.files.bench import BenchFile
+from chargerhil.files.board import UNHURRIED_PACE, Board
 from chargerhil.files.product import ProductFile
 from chargerhil.firmware.events import ConsoleLine
 from chargerhil_device.engine import Engine
@@ -27,12 +29,11 @@ _SAMPLE_PERIOD_MS = 20
 
 def served_board(file: BenchFile, product: ProductFile | None) -> Board:
     """The file's channels, or else all of them."""
-    board = file.board()
-    if not file.lists_channels:
-        limits = board["limits"]
-        board = every_channel(_SPAN_V, _SPAN_A, product.watched if product else ("led",), board["tick_ms"])
-        board["limits"] = {name: min(most, limits[name]) for name, most in board["limits"].items()}
-    return board | {"pace": UNHURRIED_PACE | {"sample_ticks": max(1, _SAMPLE_PERIOD_MS // board["tick_ms"])}}
+    watch = product.watched if product else ("led",)
+    board = file.build() if file.lists_channels else every_channel(file, _SPAN_V, _SPAN_A, watch, ())
+    return replace(
+        board, pace=replace(UNHURRIED_PACE, sample_ticks=max(1, _SAMPLE_PERIOD_MS // board.tick_ms))
+    )
 
 
 class Server:

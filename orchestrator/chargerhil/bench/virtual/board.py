@@ -15,7 +15,7 @@ class VirtualBoard:
 
     def __init__(self, hardware: VirtualHardware, product_load_a: float = 0, may_jump: bool = True) -> None:
         self.hardware = hardware
-        self.emulator = Emulator(hardware.board, hardware)
+        self.emulator = Emulator(hardware.board.to_wire(), hardware)
         self.tick_ns = self.emulator.tick_ms * 1_000_000
         self.product: VirtualProduct | None = None
         self.observer: Observer | None = None

@@ -7,9 +7,8 @@ from typing import Any
 
 from chargerhil.bench.virtual.bus import VirtualI2C
 from chargerhil.bench.virtual.parts import Ads1x15, Mcp4725
-from chargerhil.files.bench import Board
+from chargerhil.files.board import VBUS_V, Adc, Board, Dac
 
-VBUS_V = 5.0
 _NVM_BYTES = 4096
 
 
@@ -61,44 +60,44 @@ class VirtualHardware:
     platform = "virtual"
 
     def __init__(self, board: Board, seed: int = 0, noise_v: float = 0, gain_error: float = 0) -> None:
-        self.board = board
+        self.board = board = Board.from_wire(board) if isinstance(board, dict) else board
         self.serial_number = f"VIRTUAL{seed}"
         self.now_ns = 0
         self.product_a = 0.0
         self.driven_v: dict[str, float] = {}  # nets that something outside holds, such as a real cell
         self.stream = MemoryStream()
         self.nvm = bytearray(b"\xff" * _NVM_BYTES)
-        names = [*board["pins"].values(), *board["watch"].values()]
-        self.gpio = {name: VirtualPin() for name in names}
-        self.pins = {role: self.gpio[name] for role, name in (board["pins"] | board["watch"]).items()}
-        self.buses = [VirtualI2C() for _ in board["buses"]]
+        roles = board.pins | board.watch | board.outputs
+        self.gpio = {name: VirtualPin() for name in roles.values()}
+        self.pins = {role: self.gpio[name] for role, name in roles.items()}
+        self.buses = [VirtualI2C() for _ in board.buses]
         self._random = random.Random(seed)
         self._noise_v = noise_v
-        channels = [f"{kind}.{name}" for kind in ("dacs", "adcs") for name in board[kind]]
+        channels = [f"{kind}.{name}" for kind in ("dacs", "adcs") for name in getattr(board, kind)]
         self._gains = {name: 1 + self._random.uniform(-gain_error, gain_error) for name in channels}
-        self.dacs = {name: self._add_dac(spec) for name, spec in board["dacs"].items()}
+        self.dacs = {name: self._add_dac(spec) for name, spec in board.dacs.items()}
         self._dac_lines = {
-            name: (spec["full_scale"] * self._gains[f"dacs.{name}"], spec["offset"])
-            for name, spec in board["dacs"].items()
+            name: (spec.full_scale * self._gains[f"dacs.{name}"], spec.offset)
+            for name, spec in board.dacs.items()
         }
         self.adcs: dict[tuple[int, int], Ads1x15] = {}
-        self._adc_inputs = {(s["bus"], s["address"], s["input"]): name for name, s in board["adcs"].items()}
-        for spec in board["adcs"].values():
+        self._adc_inputs = {(s.bus, s.address, s.input): name for name, s in board.adcs.items()}
+        for spec in board.adcs.values():
             self._add_adc(spec)
 
-    def _add_dac(self, spec: dict[str, Any]) -> Mcp4725:
-        dac = self.buses[spec["bus"]].parts[spec["address"]] = Mcp4725(self.hold_conversions)
+    def _add_dac(self, spec: Dac) -> Mcp4725:
+        dac = self.buses[spec.bus].parts[spec.address] = Mcp4725(self.hold_conversions)
         return dac
 
-    def _add_adc(self, spec: dict[str, Any]) -> None:
-        place = (spec["bus"], spec["address"])
+    def _add_adc(self, spec: Adc) -> None:
+        place = (spec.bus, spec.address)
         if place not in self.adcs:
-            adc = Ads1x15(spec["part"], partial(self._adc_pin_v, *place), lambda: self.now_ns)
-            self.adcs[place] = self.buses[spec["bus"]].parts[spec["address"]] = adc
+            adc = Ads1x15(spec.part, partial(self._adc_pin_v, *place), lambda: self.now_ns)
+            self.adcs[place] = self.buses[spec.bus].parts[spec.address] = adc
 
     def i2c(self, sda: str, scl: str) -> VirtualI2C:
         """The bus on these pins."""
-        return self.buses[[bus["sda"] for bus in self.board["buses"]].index(sda)]
+        return self.buses[[bus.sda for bus in self.board.buses].index(sda)]
 
     def output(self, name: str) -> VirtualPin:
         """A pin that the firmware drives."""
@@ -131,13 +130,13 @@ class VirtualHardware:
         if name not in self.dacs or not self.pins["enable"].value:
             return 0.0
         span, offset = self._dac_lines[name]
-        value: float = self.dacs[name].fraction * span + offset
-        return value if value > 0 or self.board["dacs"][name].get("bipolar") else 0.0
+        value = self.dacs[name].fraction * span + offset
+        return value if value > 0 or self.board.dacs[name].bipolar else 0.0
 
     def _adc_pin_v(self, bus: int, address: int, pin: int) -> float:
         name = self._adc_inputs.get((bus, address, pin))
         if name is None:
             return 0.0
-        spec = self.board["adcs"][name]
-        volts: float = (self.net(name) * self._gains[f"adcs.{name}"] - spec["offset"]) / spec["scale"]
+        spec = self.board.adcs[name]
+        volts = (self.net(name) * self._gains[f"adcs.{name}"] - spec.offset) / spec.scale
         return volts + self._random.gauss(0, self._noise_v) if self._noise_v else volts

@@ -2,22 +2,25 @@
 
 from collections.abc import Iterator
 
-from chargerhil.bench.interface import Bench, Event, Health, Rig, run_settings
-from chargerhil.bench.needs import Needs, unmet_need
+from chargerhil.bench.fit import unmet_need
+from chargerhil.bench.interface import Bench, Event, Health, Rig
+from chargerhil.bench.needs import Needs
+from chargerhil.bench.run_settings import run_settings
 from chargerhil.bench.virtual.board import VirtualBoard
 from chargerhil.bench.virtual.forecast import Observer
 from chargerhil.bench.virtual.hardware import VirtualHardware
-from chargerhil.bench.virtual.layout import every_channel
+from chargerhil.bench.virtual.layout import board_for
 from chargerhil.bench.virtual.product import VirtualProduct
 from chargerhil.charger.cells import Pack
 from chargerhil.charger.circuit import Circuit
 from chargerhil.errors import FirmwareError, UnsupportedError
-from chargerhil.files.bench import UNHURRIED_PACE, BenchFile, Board
+from chargerhil.files.bench import BenchFile
+from chargerhil.files.board import Board
 from chargerhil.files.product import ProductFile
 from chargerhil.link.session import Row, Session
+from chargerhil.link.settings import RunSettings
 from chargerhil.scenario.case import LIMIT_DAYS, Case
 
-_LEAST_SPAN_A = 0.15
 _NOISE_SIGMAS = 5
 
 
@@ -48,17 +51,7 @@ class VirtualBench(Bench):
 
     def board_for(self, needs: Needs) -> Board:
         """The description of the board that would run this."""
-        written = self.file.board()
-        if self.file.lists_channels:
-            return written | {"pace": dict(UNHURRIED_PACE)}
-        high_v = max(needs.vbat_v, needs.vin_v, needs.vtemp_v, needs.vprog_v, 1) + 0.1
-        span_a = (
-            max(needs.charge_a, _LEAST_SPAN_A) * (1.05 + self.file.virtual.gain_error_pct / 50)
-            + needs.product_a
-        )
-        board = every_channel((needs.lowest_v, high_v), span_a, needs.watched, written["tick_ms"])
-        board["limits"] = {name: min(most, written["limits"][name]) for name, most in board["limits"].items()}
-        return board
+        return board_for(self.file, needs)
 
     def start(self, case: Case, circuit: Circuit, needs: Needs, seed: int) -> Rig:
         """Build a board and put the product on it."""
@@ -73,7 +66,8 @@ class VirtualBench(Bench):
         virtual = VirtualBoard(
             virtual_hardware(self.file, board, seed), case.product.file.load_a, self._may_jump
         )
-        noise_a = _NOISE_SIGMAS * self.file.virtual.noise_v * board["adcs"].get("current", {}).get("scale", 0)
+        shunt = board.adcs.get("current")
+        noise_a = _NOISE_SIGMAS * self.file.virtual.noise_v * shunt.scale if shunt else 0
         rig = VirtualRig(virtual, run_settings(case, circuit, board, noise_a))
         if firmware:
             threshold_v, uptime_ms = (
@@ -89,14 +83,14 @@ class VirtualBench(Bench):
 class VirtualRig(Rig):
     """Runs only as far as it is asked, so a stimulus that follows an expectation is never late."""
 
-    def __init__(self, virtual: VirtualBoard, settings: dict[str, object]) -> None:
+    def __init__(self, virtual: VirtualBoard, settings: RunSettings) -> None:
         self.virtual = virtual
         self.board = virtual.hardware.board
         self._session = Session(virtual)
         self._description = self._session.open()
-        self._session.request("configure", **settings)
+        self._session.configure(settings)
         self._crash: FirmwareError | None = None
-        self._last_tick = LIMIT_DAYS * 86_400_000 // max(self.board["tick_ms"], 2)
+        self._last_tick = LIMIT_DAYS * 86_400_000 // max(self.board.tick_ms, 2)
 
     def schedule(self, rows: Iterator[Row]) -> None:
         """Upload stimuli."""
@@ -118,7 +112,7 @@ class VirtualRig(Rig):
             engine = virtual.emulator.engine
             has_arrived = engine is not None and engine.tick >= until_tick
             if engine is not None and engine.tick > self._last_tick:
-                days = self._last_tick * self.board["tick_ms"] // 86_400_000
+                days = self._last_tick * self.board.tick_ms // 86_400_000
                 raise UnsupportedError(f"the run has passed {days} days; shorten it, or add `speed`")
             try:
                 virtual.advance(until_tick)  # at tick 0 this only powers the product

@@ -6,6 +6,7 @@ from chargerhil.bench.real.calibrate import calibrate
 from chargerhil.bench.real.manual import manual_control
 from chargerhil.bench.virtual.hardware import VirtualHardware
 from chargerhil.errors import BenchError, UsageError
+from chargerhil.files.board import Board
 from chargerhil_device.emulator import Emulator
 from chargerhil_device.hardware import calibration
 from tests.support.cli import chargerhil
@@ -20,7 +21,7 @@ def imperfect_board(seed, build="full", **changes):
     built = described | {
         "dacs": {n: s | {"offset": s["offset"] + 0.008} for n, s in described["dacs"].items()}
     }
-    board.hardware = VirtualHardware(built, seed, noise_v=0.000125, gain_error=0.02)
+    board.hardware = VirtualHardware(Board.from_wire(built), seed, noise_v=0.000125, gain_error=0.02)
     board.hardware.stream = UsbStream()
     board.emulator = Emulator(described, board.hardware)
     return board

@@ -30,7 +30,7 @@ def test_command_writes_what_the_board_imports_and_no_more(tmp_path):
         "lib/adafruit_mcp4725.py",
         "lib/adafruit_ads1x15/analog_in.py",
         "lib/chargerhil_device/__init__.py",
-        "lib/chargerhil_device/calibration.py",
+        "lib/chargerhil_device/hardware/calibration.py",
         "lib/chargerhil_device/model/charger.py",
     }
     assert not [name for name in files if any(word in name for word in ("chips", "ports", "drive", "pyc"))]

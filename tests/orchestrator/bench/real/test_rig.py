@@ -124,7 +124,7 @@ def test_a_board_that_answers_but_never_starts_is_no_hang(bench, waiting):
 def test_a_board_that_restarts(bench, waiting):
     def restart():
         board.emulator.switch_off()
-        board.emulator.__init__(board.hardware.board, board.hardware)
+        board.emulator.__init__(board.hardware.board.to_wire(), board.hardware)
 
     board = bench.board
     board.at_tick(100, restart)
@@ -231,11 +231,12 @@ def test_either_adc_measures_the_products_load(tmp_path, part):
 
 
 @pytest.mark.parametrize(
-    ("name", "value", "cause"), [("VERSION", "0.0.1", "firmware 0.0.1"), ("PROTOCOL", 2, "protocol 2")]
+    ("name", "value", "cause"),
+    [("emulator.VERSION", "0.0.1", "firmware 0.0.1"), ("controller.PROTOCOL", 2, "protocol 2")],
 )
 def test_a_version_mismatch_says_what_to_run(monkeypatch, bench, waiting, name, value, cause):
-    monkeypatch.setattr(f"chargerhil_device.emulator.{name}", value)
-    if name == "PROTOCOL":
+    monkeypatch.setattr(f"chargerhil_device.{name}", value)
+    if name.endswith("PROTOCOL"):
         pack = bench.board.emulator.sender._pack_status
 
         def in_another_protocol():
@@ -274,7 +275,7 @@ def test_a_session_number_drawn_twice_is_drawn_again(monkeypatch, bench):
     numbers = iter([7, 7, 8])
     monkeypatch.setattr(channel, "_new_session", lambda: next(numbers))
     for _ in range(2):
-        assert bench.open_session()[1]["platform"] == "simulated"
+        assert bench.open_session()[1].platform == "simulated"
     assert bench.board.emulator.sender.session == 8
 
 

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from chargerhil.bench.interface import run_settings
 from chargerhil.bench.real.rig import RealBench
+from chargerhil.bench.run_settings import run_settings
 from chargerhil.link.frames import ReportParser, command_frame, unpack_sample
 from chargerhil.run.job import run_job
 from chargerhil.scenario.rows import RowBuilder
@@ -151,7 +151,7 @@ def test_the_clock_waits_for_a_host_that_has_stalled(tcp, tmp_path):
     circuit = job.case.circuit("typ", 0)
     with RealBench(tcp.address) as bench:
         session, description = bench.open_session()
-        session.request("configure", **run_settings(job.case, circuit, description["bench"]))
+        session.configure(run_settings(job.case, circuit, description.board))
         session.schedule(iter([RowBuilder(circuit).row(0)]))
         session.pump(0)
         while not any(b"silent" in report.data for report in reports):
