@@ -33,6 +33,8 @@ export class Board {
     attachMemory(mcu);
     attachRegisters(mcu.core);
     attachFlashChip(mcu, setup.uid);
+    // BOOTSEL is read through the flash's chip select, and is not pressed.
+    Object.defineProperty(mcu.qspi[1], 'inputValue', { value: true });
     this.#attachPins(setup.i2c_pins);
     this.#attachTimer();
     this.#attachWatchdog(lastWatchdog);

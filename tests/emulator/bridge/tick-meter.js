@@ -7,7 +7,7 @@
 import { RAM_START, ram } from './memory.js';
 
 export const TICKS_MS_OFFSET = 0x1fff0000;
-const RAW_TICK_NS = 977_000; // CircuitPython's 1/1024 s, restarted at each whole second
+const RAW_TICKS_NS = [977_000, 1e9 / 1024]; // of CircuitPython 9 and 10, restarted at each whole second
 const MAX_READ_TO_LOAD_NS = 100_000;
 const DEAD_STACK_BYTES = 1024; // below SP; holds left-over microsecond counts
 const LIVE_REGISTERS = [0, 4, 5, 6, 7, 8, 9, 10, 11, 13];
@@ -60,7 +60,7 @@ export class TickMeter {
   skipIdle(passNs, limitNs) {
     const { clock } = this.mcu;
     const intoSecondNs = this.timerReadNs % 1e9;
-    const stepNs = Math.min(1e9, (Math.floor(intoSecondNs / RAW_TICK_NS) + 1) * RAW_TICK_NS);
+    const stepNs = Math.min(1e9, ...RAW_TICKS_NS.map((ns) => (Math.floor((intoSecondNs - 1000) / ns) + 1) * ns));
     const endNs = Math.min(limitNs, this.timerReadNs - intoSecondNs + stepNs);
     clock.tick(Math.max(0, Math.floor((endNs - clock.nanos - 1) / passNs)) * passNs);
     this.previous.ns = clock.nanos;
