@@ -65,7 +65,6 @@ def test_what_a_board_lacks_is_a_crash(code, line):
     [
         ("import busio", "'busio'"),
         ("import board; board.I2C()", "board.I2C"),
-        ("from microcontroller import watchdog", "microcontroller.watchdog"),
         ("import packed", "packed.mpy"),
     ],
 )

@@ -10,6 +10,7 @@ from chargerhil.firmware.circuitpython.runtime import Chip, Runtime
 from chargerhil.firmware.interface import Pins
 
 _RESTART_NS = 100_000_000  # assumed; it also lets time pass for a program that only reloads
+_RESET_REASONS = {"reset": "SOFTWARE", "watchdog": "WATCHDOG", "wake": "DEEP_SLEEP_ALARM"}
 _FIRST_TICKS_MS = 0x1FFF0000  # so that the first wrap comes 65.536 s after power-on
 
 
@@ -25,6 +26,7 @@ class CircuitPythonFirmware:
         """Start code.py afresh."""
         self.halt()
         self._chip.reset_reason, self._chip.run_reason = "POWER_ON", "STARTUP"
+        self._chip.wake_alarm, self._chip.sleep_memory = None, bytearray(4096)
         self._set_clock(now_ns, uptime_ms)
         self._machine = Machine(self._pins, now_ns)
 
@@ -33,6 +35,13 @@ class CircuitPythonFirmware:
         while machine := self._machine:
             waveform = min(machine.waveforms, key=lambda w: w.next_edge_ns) if machine.waveforms else None
             stop_ns = min(until_ns, waveform.next_edge_ns) if waveform else until_ns
+            bite_ns = machine.watchdog_ns
+            if bite_ns is not None and bite_ns < stop_ns:
+                if machine.now_ns >= bite_ns:
+                    machine.now_ns, machine.ending = bite_ns, "watchdog"
+                    self._finish(machine)
+                    return bite_ns
+                stop_ns = bite_ns
             if machine.now_ns < stop_ns:
                 machine.resume(self._program, stop_ns)
                 if machine.ending:
@@ -76,9 +85,15 @@ class CircuitPythonFirmware:
     def _finish(self, machine: Machine) -> None:
         self._stop_program()
         if machine.ending == "done":
+            self._pins.enter("ended")
             return
+        if machine.ending == "wake":
+            self._pins.enter("awake")
+        else:
+            self._chip.wake_alarm = None
+            self._pins.restarted(str(machine.ending))
         self._chip.run_reason = "SUPERVISOR_RELOAD"
-        if machine.ending == "reset":
-            self._chip.reset_reason, self._chip.run_reason = "SOFTWARE", "STARTUP"
+        if machine.ending in _RESET_REASONS:
+            self._chip.reset_reason, self._chip.run_reason = _RESET_REASONS[machine.ending], "STARTUP"
             self._set_clock(machine.now_ns, 0)
         self._machine = Machine(self._pins, machine.now_ns + _RESTART_NS)

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
 
-from chargerhil.firmware.circuitpython import pin_modules, system_modules
+from chargerhil.firmware.circuitpython import pin_modules, power_modules, system_modules
 from chargerhil.firmware.circuitpython.console import Console
 from chargerhil.firmware.circuitpython.crashes import describe_frames
 from chargerhil.firmware.circuitpython.runtime import Runtime, make_module
 
 _SIMULATED: dict[str, Callable[[Runtime], ModuleType]] = {
+    "alarm": power_modules.alarm,
+    "watchdog": power_modules.watchdog,
     "analogio": pin_modules.analogio,
     "board": pin_modules.board,
     "digitalio": pin_modules.digitalio,
@@ -37,13 +39,13 @@ _BORROWED = {
     "zlib": "decompress",
 }
 _LACKING = """
-_asyncio _bleio _pixelmap adafruit_bus_device adafruit_pixelbuf aesio alarm analogbufio atexit audiobusio
+_asyncio _bleio _pixelmap adafruit_bus_device adafruit_pixelbuf aesio analogbufio atexit audiobusio
 audiocore audioio audiomixer audiomp3 audiopwmio bitbangio bitmaptools busdisplay busio canio countio
 cyw43 displayio epaperdisplay espidf espnow fontio fourwire framebufferio frequencyio getpass gifio
 i2cdisplaybus i2ctarget ipaddress keypad locale mdns memorymap msgpack neopixel_write nvm onewireio
 paralleldisplaybus ps2io pulseio rainbowio rgbmatrix rotaryio rp2pio rtc sdcardio sdioio select
 sharpdisplay socketpool ssl storage synthio terminalio touchio ulab usb usb_cdc usb_hid usb_host usb_midi
-vectorio warnings watchdog wifi
+vectorio warnings wifi
 """
 LACKING = frozenset(_LACKING.split())
 

@@ -10,13 +10,14 @@ from greenlet import getcurrent, greenlet
 
 from chargerhil.errors import FirmwareError
 from chargerhil.firmware.circuitpython.crashes import Exit, Halted, crash_error, describe_frames
+from chargerhil.firmware.events import ProgramState
 from chargerhil.firmware.interface import Pins
 from chargerhil.firmware.spinning import call_cost_ns, print_cost_ns
 
 HANG_CPU_S = 3.0
 _STEPS_PER_CHECK = 2_000
 
-Ending = Literal["done", "reload", "reset"]
+Ending = Literal["done", "reload", "reset", "watchdog", "wake"]
 T = TypeVar("T")
 
 
@@ -37,6 +38,7 @@ class Machine:
         self.now_ns = now_ns  # ahead of the bench while the program sleeps
         self.ending: Ending | None = None
         self.waveforms: list[Waveform] = []
+        self.watchdog_ns: int | None = None
         self.driven: set[str] = set()
         self.bench_called = False  # `resume` came back early because Pins asked
         self._until_ns = now_ns
@@ -100,6 +102,22 @@ class Machine:
         """Take time over something."""
         self.now_ns += duration_ns
         while self.now_ns >= self._until_ns:
+            self._yield()
+
+    def wait(self, end_ns: int, ready: Callable[[], T]) -> T | None:
+        """Let time pass until then, or until `ready` gives something."""
+        while not (found := self.ask(ready)):
+            if end_ns < self._until_ns:
+                self.now_ns = max(self.now_ns, end_ns)
+                return None
+            self.now_ns = self._until_ns
+            self._yield()
+        return found
+
+    def enter(self, state: ProgramState) -> None:
+        """Tell the bench that the program sleeps or wakes."""
+        if self.ask(self.pins.enter, state):
+            self.bench_called = True
             self._yield()
 
     def read_clock_ns(self) -> int:

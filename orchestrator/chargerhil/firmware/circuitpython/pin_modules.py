@@ -135,14 +135,14 @@ class AnalogIn(_PinUser):
         machine = self._machine
         machine.touch()
         pins = machine.pins
-        counts = int(machine.ask(pins.read_v, self._wire()) / pins.vdd_v * _ADC_COUNTS + 0.5)
+        counts = int(machine.ask(pins.read_adc_v, self._wire()) / pins.adc_reference_v * _ADC_COUNTS + 0.5)
         if counts >= _ADC_COUNTS:
             return _FULL_SCALE
         return counts << 4 | counts >> 8
 
     @property
     def reference_voltage(self) -> float:
-        return self._machine.pins.vdd_v
+        return self._machine.pins.nominal_reference_v
 
 
 class PWMOut(_PinUser):

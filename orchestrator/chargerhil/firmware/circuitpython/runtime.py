@@ -20,6 +20,8 @@ class Chip:
     entropy: random.Random
     nvm: bytearray = field(default_factory=lambda: bytearray(b"\xff" * 4096))
     console_input: bytearray = field(default_factory=bytearray)
+    sleep_memory: bytearray = field(default_factory=lambda: bytearray(4096))
+    wake_alarm: object = None
     started_ns: int = 0
     ticks_offset_ms: int = 0
     reset_reason: str = "POWER_ON"

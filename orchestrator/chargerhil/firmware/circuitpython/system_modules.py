@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 from chargerhil.firmware.circuitpython.board import Pin
 from chargerhil.firmware.circuitpython.console import Console
 from chargerhil.firmware.circuitpython.crashes import Exit
+from chargerhil.firmware.circuitpython.power_modules import watchdog_timer
 from chargerhil.firmware.circuitpython.runtime import Runtime, make_module
 
 RunReason = Enum("RunReason", "STARTUP AUTO_RELOAD SUPERVISOR_RELOAD REPL_RELOAD")
@@ -101,6 +102,7 @@ def microcontroller(runtime: Runtime) -> ModuleType:
     contents = {
         "cpu": cpu,
         "cpus": (cpu,),
+        "watchdog": watchdog_timer(runtime),
         "nvm": chip.nvm,
         "Pin": Pin,
         "pin": make_module("microcontroller.pin", chip.board.named_pins()),
@@ -110,7 +112,7 @@ def microcontroller(runtime: Runtime) -> ModuleType:
         "disable_interrupts": machine.touch,
         "enable_interrupts": machine.touch,
     }
-    return make_module("microcontroller", contents, "watchdog on_next_reset RunMode")
+    return make_module("microcontroller", contents, "on_next_reset RunMode")
 
 
 def sys(runtime: Runtime, console: Console) -> ModuleType:
