@@ -70,12 +70,14 @@ class VirtualBench(Bench):
         noise_a = _NOISE_SIGMAS * self.file.virtual.noise_v * shunt.scale if shunt else 0
         rig = VirtualRig(virtual, run_settings(case, circuit, board, noise_a))
         if firmware:
-            threshold_v, uptime_ms = (
-                brownout_v(case.product.file, case.pack),
-                round(case.file.uptime_s * 1000),
-            )
             virtual.product = VirtualProduct(
-                case.product.file, virtual.hardware, threshold_v, seed, uptime_ms
+                case.product.file,
+                virtual.hardware,
+                brownout_v(case.product.file, case.pack),
+                seed,
+                round(case.file.uptime_s * 1000),
+                getattr(circuit, "corner", "typ"),
+                getattr(circuit, "has_power_path", False),
             )
         return rig
 
@@ -144,5 +146,6 @@ class VirtualRig(Rig):
         finally:
             if self.virtual.product:
                 self.virtual.product.close()
-        warnings = self.virtual.product.warnings if self.virtual.product else []
-        return Health(stopped["overruns"], stopped["worst_lag_ms"], self._description, warnings)
+        product = self.virtual.product
+        warnings, inert = (product.warnings, list(product.inert)) if product else ([], [])
+        return Health(stopped["overruns"], stopped["worst_lag_ms"], self._description, warnings, inert)

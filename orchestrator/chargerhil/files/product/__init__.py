@@ -149,6 +149,11 @@ class ProductFile(Schema):
         return places
 
     @property
+    def console_patterns(self) -> tuple[str, ...]:
+        """What the reports look for in the console."""
+        return tuple(report.console for report in self.reports.values() if report.console is not None)
+
+    @property
     def load_a(self) -> float:
         """What the product draws when it is awake and its outputs are off."""
         return self.load.awake_a

@@ -1,6 +1,7 @@
 """The `reports` and `refresh` sections: where the firmware's beliefs show, and what renews them."""
 
 import re
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -30,6 +31,34 @@ def _words(value: object) -> object:
     if isinstance(value, dict):
         return {_words(key): _words(item) for key, item in value.items()}
     return str(value).lower() if isinstance(value, bool) else value
+
+
+def _none(value: object) -> object:
+    return None if str(value).lower() == "none" else value
+
+
+@dataclass(frozen=True)
+class Span:
+    """A number that is known only roughly, as when a colour stands for 60 to 100 %."""
+
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.low:g}..{self.high:g}"
+
+
+def parse_span(text: str, unit: quantities.Unit) -> float | Span:
+    """What a numeric report's map gives: `50%`, or `60%..100%`."""
+    ends = [end.strip() for end in text.split("..")]
+    numbers = [quantities.parse_quantity(_with_percent(end, unit), unit) for end in ends]
+    if len(numbers) > 2 or numbers[0] > numbers[-1]:
+        raise ValueError(f"'{text}' is not a range; write it like 60%..100%, with the lower limit first")
+    return numbers[0] if len(numbers) == 1 else Span(*numbers)
+
+
+def _with_percent(text: str, unit: quantities.Unit) -> str:
+    return f"{text}%" if unit is quantities.PERCENT and not text.endswith("%") else text
 
 
 Pattern = Annotated[str, AfterValidator(regular_expression)]
@@ -65,8 +94,13 @@ class Report(Schema):
     scale: Annotated[float, Quantity(quantities.NUMBER, -1e9, 1e9)] = Field(
         1, description="What a number is multiplied by, before its unit is applied."
     )
-    max_age_s: PositiveSeconds | None = Field(
-        None, alias="max_age", description="A report that is older than this counts as not made."
+    max_age_s: Annotated[
+        PositiveSeconds | None,
+        BeforeValidator(_none, json_schema_input_type=PositiveSeconds | Literal["none"]),
+    ] = Field(
+        None,
+        alias="max_age",
+        description="An older report counts as not made. `none` if it comes only on a change.",
     )
     steady_after_s: Seconds = Field(
         1.5, alias="steady_after", description="A light that is still for this long has stopped blinking."
@@ -80,8 +114,10 @@ class Report(Schema):
             raise BadValue(
                 "give the pixel's number, from 0, or `lit`; for one of several strips, PIN:0", "pixel"
             )
-        if self.max_age_s and self.source not in ("console", "display", "sent"):
-            raise BadValue(f"a {self.source} is always up to date, so it has no age; remove it", "max_age")
+        if self.max_age_s and self.source not in ("console", "sent"):
+            raise BadValue(
+                f"only `console` and `sent` have an age: a {self.source} is read as it stands", "max_age"
+            )
         if self.otherwise is not None and self.display is None:
             raise BadValue("`otherwise` is for a display; remove it", "otherwise")
         if self.scale == 0:
@@ -147,11 +183,13 @@ def check_report(name: str, report: Report, watched: tuple[str, ...]) -> None:
     for wire in report.wires:
         if wire not in watched:
             raise ValueError(unknown("watched wire", wire, watched or ["(none in `wiring`)"]))
-    report_unit(name, report)
-    if name == "status":
-        meanings = [meaning for shown in report.map for meaning in report.meanings(shown)]
-        for meaning in filter(None, (*meanings, report.otherwise)):
+    scale = report_unit(name, report)
+    meanings = [meaning for shown in report.map for meaning in report.meanings(shown)]
+    for meaning in filter(None, (*meanings, report.otherwise)):
+        if name == "status":
             choose("status", meaning, STATUSES)
+        elif scale and report.source != "console":
+            parse_span(meaning, scale[0])
 
 
 def report_unit(name: str, report: Report) -> tuple[quantities.Unit, float] | None:
