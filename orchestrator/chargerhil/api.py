@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from chargerhil.bench.choose import choose_bench
+from chargerhil.bench.fit import unmet_need
 from chargerhil.bench.interface import Bench
-from chargerhil.bench.needs import Needs, needs_of, unmet_need
+from chargerhil.bench.needs import Needs, needs_of
 from chargerhil.bench.virtual.rig import VirtualBench
 from chargerhil.errors import FileError, UnsupportedError, UsageError
+from chargerhil.files.conditions import plain
 from chargerhil.files.document import Document
 from chargerhil.files.schema import unknown, validate
-from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.files.steps import Step
 from chargerhil.run.collect import corner_names
 from chargerhil.run.failure import ExpectationFailed
@@ -21,7 +22,6 @@ from chargerhil.run.job import Job, started
 from chargerhil.run.runner import Run
 from chargerhil.scenario.binding import Binder
 from chargerhil.scenario.case import Case, bind_case, load_product
-from chargerhil.scenario.chip_pins import lacked_pin
 
 Quantity = str | float
 Wanted = Quantity | list[Quantity]
@@ -40,7 +40,7 @@ class Emulation:
     @property
     def time_s(self) -> float:
         """Scenario time."""
-        return self._run.cursor * self._run.watcher.tick_s
+        return self._run.clock.cursor * self._run.clock.tick_s
 
     @property
     def warnings(self) -> list[str]:
@@ -70,13 +70,10 @@ class Emulation:
     def read(self, signal: str) -> float | str | None:
         """A signal now: a word, or a number in V, A, Ω, °C or %. None for a report that has not been made."""
         self._run.settle()
-        view, product = self._run.watcher.view, self._case.product.file
-        known = [*view.readers, *view.inputs, *(DUT_PREFIX + name for name in product.reports)]
-        known = [name for name in known if not lacked_pin(view.circuit, name)]
-        if signal not in known:
-            raise UsageError(unknown("signal", signal, known))
-        value = view.value(signal)
-        return "|".join(value) if isinstance(value, tuple) else value
+        view = self._run.watcher.view
+        if signal not in view.signals:
+            raise UsageError(unknown("signal", signal, view.signals))
+        return plain(view.value(signal))
 
     def step(self, step: Mapping[str, Any]) -> None:
         """Do any step of the scenario language, such as `{"pulse": {"load": "1A", "for": "5ms"}}`."""
@@ -92,7 +89,7 @@ class Emulation:
         try:
             run.perform([replace(action, number=str(self._steps)) for action in actions])
         except ExpectationFailed:
-            run.cursor = run.watcher.tick  # a scenario would end here, but the caller may go on
+            run.clock.cursor = run.clock.now  # a scenario would end here, but the caller may go on
             raise
 
 
@@ -109,7 +106,10 @@ def emulate(
     seed: int = 0,
     out: str | Path | None = None,
 ) -> Iterator[Emulation]:
-    """Switch a bench on for the length of a `with` block. `out` is a folder for the trace."""
+    """Switch a bench on for the length of a `with` block. `out` is a folder for the trace.
+
+    Leaving the block judges any `steady` that is still open.
+    """
     sections = {"charger": charger, "cell": cell, "start": start}
     data = {key: dict(value) for key, value in sections.items() if value is not None}
     loaded = load_product(Path(product)) if product else None
@@ -124,6 +124,7 @@ def emulate(
         with started(job, chosen, Path(out) if out else None, needs) as run:
             run.settle()
             yield Emulation(run, case)
+            run.finish()
 
 
 def _with_headroom(needs: Needs) -> Needs:

@@ -23,6 +23,7 @@ def demo(
     from chargerhil.bench.virtual.rig import VirtualBench
     from chargerhil.faults.collect import collect_cases
     from chargerhil.files.shipped import SCENARIOS_DIR
+    from chargerhil.results.store import ResultStore
     from chargerhil.run.collect import make_jobs
     from chargerhil.run.conduct import conduct
     from chargerhil.run.workers import run_jobs
@@ -33,9 +34,9 @@ def demo(
     buggy = load_case(SCENARIOS_DIR / "sensor-node" / "hot-cell.yaml", naive)
     jobs = make_jobs([*good, replace(buggy, name=f"Buggy on purpose: {buggy.name}")], ["typ"])
     print(f"{len(good)} scenarios on sound firmware, then one on firmware with a deliberate bug.", flush=True)
-    with reporting(out):
-        results, status = conduct(jobs, partial(run_jobs, jobs, VirtualBench(), out, 1), out)
-        if [result.verdict for result in results] == ["pass"] * len(good) + ["fail"]:
+    with ResultStore(out) as store, reporting(out):
+        status = conduct(jobs, partial(run_jobs, jobs, VirtualBench(), out, 1), store)
+        if [result.verdict for result in store.results] == ["pass"] * len(good) + ["fail"]:
             print("That failure is the bug being caught: the firmware calls a hot, half-charged cell full.")
             status = 0
         else:

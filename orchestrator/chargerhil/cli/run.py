@@ -43,6 +43,7 @@ def run(
     """
     from chargerhil.bench.choose import choose_bench
     from chargerhil.faults.collect import collect_cases
+    from chargerhil.results.store import ResultStore
     from chargerhil.run.collect import corner_names, make_jobs
     from chargerhil.run.conduct import conduct
     from chargerhil.run.workers import run_jobs
@@ -51,19 +52,20 @@ def run(
     if rack and bench:
         raise UsageError("--rack and --bench both say where to run; give one")
     out = out or (Path("results") if report else None)
-    corners = corner_names(corner, parts)
-    given = load_product(product) if product else None
-    if rack:
-        from chargerhil.rack.dispatch import run_on_rack
-        from chargerhil.rack.plan import plan_tasks
-        from chargerhil.rack.rack import load_rack
+    with ResultStore(out) as store:
+        corners = corner_names(corner, parts)
+        given = load_product(product) if product else None
+        if rack:
+            from chargerhil.rack.dispatch import run_on_rack
+            from chargerhil.rack.plan import plan_tasks
+            from chargerhil.rack.rack import load_rack
 
-        loaded = load_rack(rack)
-        tasks = plan_tasks(paths, given, loaded, corners, seed)
-        planned, source = [task.job for task in tasks], partial(run_on_rack, tasks, loaded, out)
-    else:
-        planned = make_jobs(collect_cases(paths, given), corners, seed)
-        source = partial(run_jobs, planned, choose_bench(bench or "virtual"), out, jobs)
-    with reporting(out if report else None):
-        _, status = conduct(planned, source, out)
+            loaded = load_rack(rack)
+            tasks = plan_tasks(paths, given, loaded, corners, seed)
+            planned, source = [task.job for task in tasks], partial(run_on_rack, tasks, loaded, out)
+        else:
+            planned = make_jobs(collect_cases(paths, given), corners, seed)
+            source = partial(run_jobs, planned, choose_bench(bench or "virtual"), out, jobs)
+        with reporting(out if report else None):
+            status = conduct(planned, source, store)
     raise typer.Exit(status)

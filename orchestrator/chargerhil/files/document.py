@@ -103,6 +103,7 @@ def _plain(node: Node, location: Location, document: Document) -> Any:
 def _mapping(node: MappingNode, location: Location, document: Document) -> dict[str, Any]:
     merged: dict[str, Any] = {}
     own: dict[str, Any] = {}
+    _refuse_decimal_comma(node, document)
     for key, value in node.value:
         line = key.start_mark.line + 1
         if not isinstance(key, ScalarNode):
@@ -121,6 +122,23 @@ def _mapping(node: MappingNode, location: Location, document: Document) -> dict[
                 raise FileError(document.path, line, "`<<` takes a mapping, or a list of them")
             merged = base | merged
     return merged | own
+
+
+def _refuse_decimal_comma(node: MappingNode, document: Document) -> None:
+    """Inside braces a comma starts the next key, so YAML reads `vin: 4,2V` as `vin: 4` and a key `2V`."""
+    for place, (key, value) in enumerate(node.value if node.flow_style else ()):
+        pieces = [value]
+        for following, nothing in node.value[place + 1 : place + 4]:
+            if nothing.value != "" or following.start_mark.index != pieces[-1].end_mark.index + 1:
+                break
+            pieces.append(following)
+        text = ",".join(piece.value for piece in pieces if isinstance(piece, ScalarNode))
+        if len(pieces) > 1 and re.search(r"\d,\d", text):
+            fix = f"write {text.replace(',', '.')}, with a decimal point"
+            if re.search(r"[1-9]\d*,\d{3}(?!\d)", text):
+                fix += f", or {text.replace(',', '')} if it marks thousands"
+            cause = f"{key.value}: the comma in '{text}' would start another key; {fix}"
+            raise FileError(document.path, key.start_mark.line + 1, cause)
 
 
 def _scalar(node: Node, location: Location, document: Document) -> Any:

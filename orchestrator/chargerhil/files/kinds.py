@@ -18,7 +18,7 @@ _PRODUCT_BASICS = {"version", "name", "charger", "cell"}
 
 def kind_of(document: Document) -> str:
     """Anything unclear counts as a scenario, so that a broken one is reported and not passed over."""
-    keys = set(document.data)
+    keys = {key.lower() for key in document.data}
     for kind, marks in _MARKS.items():
         if keys & marks:
             return kind

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 from chargerhil.files import quantities
 from chargerhil.files.circuit import CellSection, ChargerSection
 from chargerhil.files.schema import Quantity, RelativePath, Schema, Seconds, Version
-from chargerhil.files.steps import Conditions, Inputs, Step
+from chargerhil.files.steps import Allowed, Inputs, Rule, Step
 
 
 class ScenarioFile(Schema):
@@ -17,7 +17,7 @@ class ScenarioFile(Schema):
 
     version: Version = 1
     name: str = Field("", max_length=500)
-    explanation: str = Field("", description="Shown under a failure: the fault, and its usual fix.")
+    explanation: str = Field("", description="Shown under a failed check: the fault, and its usual fix.")
     product: RelativePath | None = None
     charger: ChargerSection | None = None
     cell: CellSection | None = None
@@ -26,6 +26,7 @@ class ScenarioFile(Schema):
     )
     uptime_s: Seconds = Field(0, alias="uptime", description="Where simulated firmware's clock starts.")
     start: Inputs | None = None
-    always: Conditions | None = None
-    never: Conditions | None = None
+    restarts: Allowed | None = Field(None, description="`allowed` lets the firmware restart itself.")
+    always: Rule | None = None
+    never: Rule | None = None
     steps: list[Step] = Field(min_length=1)

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from os.path import commonprefix
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -10,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, ValidationInfo
 
 from chargerhil.files import quantities
 from chargerhil.files.document import Document, Location
-from chargerhil.files.quantities import Unit, format_quantity, parse_quantity
+from chargerhil.files.quantities import Unit, format_quantity, parse_level
 
 
 class BadValue(ValueError):
@@ -24,9 +25,26 @@ class BadValue(ValueError):
 def unknown(noun: str, word: object, choices: Iterable[str]) -> str:
     """Say that `word` is not among `choices`, and suggest the nearest."""
     by_lower = {choice.lower(): choice for choice in choices}
-    close = difflib.get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.6)
+    slips = [choice for choice in by_lower if slips_between(str(word).lower(), choice) == 1 < len(choice) - 1]
+    close = difflib.get_close_matches(str(word).lower(), slips or by_lower, n=1, cutoff=0.6)
     fix = f"did you mean '{by_lower[close[0]]}'?" if close else f"use one of: {', '.join(by_lower.values())}"
     return f"unknown {noun} '{word}'; {fix}"
+
+
+def slips_between(one: str, other: str) -> int:
+    """How many letters were added, lost, changed or swapped with a neighbour: 0, 1, 2, or 3 for more."""
+    return next((most for most in range(3) if _is_within_slips(one, other, most)), 3)
+
+
+def _is_within_slips(one: str, other: str, most: int) -> bool:
+    if one == other or most == 0:
+        return one == other
+    same = len(commonprefix([one, other]))
+    one, other = one[same:], other[same:]
+    mends = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
+    if one[:2] == other[1::-1]:
+        mends.append((one[2:], other[2:]))
+    return any(_is_within_slips(*mend, most - 1) for mend in mends)
 
 
 def choose(noun: str, word: object, choices: Iterable[str]) -> str:
@@ -45,7 +63,7 @@ def one_of(noun: str, *choices: str) -> BeforeValidator:
 
 def bounded(value: object, unit: Unit, low: float, high: float) -> float:
     """Parse a quantity that must lie from `low` to `high`."""
-    number = parse_quantity(value, unit)
+    number = parse_level(value, unit)
     if not low <= number <= high:
         span = f"{format_quantity(low, unit)} to {format_quantity(high, unit)}"
         raise ValueError(f"{value} is out of range; use {span}")

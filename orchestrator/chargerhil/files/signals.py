@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from chargerhil.files.quantities import AMP, CELSIUS, OHM, PERCENT, VOLT, Unit
+from chargerhil.files.quantities import AMP, CELSIUS, NUMBER, OHM, PERCENT, VOLT, Unit
 from chargerhil_device.model.signals import BATTERIES, LIMITS, STATES
 
 TIME_COLUMN = "time_s"
 LIMIT_TIME_S = 4 * 10**9
 DUT_PREFIX = "dut."
 PIN_WORDS = ("low", "released")
+MCU_STATES = ("awake", "light_sleep", "deep_sleep", "ended", "off")
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,13 @@ COLUMNS = (
     Column("ntc", "ntc", "input", words=("ok", "open", "shorted")),
     Column("fb", "fb", "input", words=("ok", "open")),
     Column("ocv", "ocv_v", "input", VOLT),
+    Column("mcu", "mcu", "other", words=MCU_STATES),
+    Column("boots", "boots", "other", NUMBER),
     Column("measured_load", "measured_load_a", "other", AMP),
     Column("measured_vbat", "measured_vbat_v", "other", VOLT),
     Column("measured_vin", "measured_vin_v", "other", VOLT),
 )
 BY_NAME = {column.name: column for column in COLUMNS}
-BY_SIGNAL = {column.signal: column for column in COLUMNS}
+BY_SIGNAL = {column.signal: column for column in COLUMNS} | {"draw": BY_NAME["measured_load_a"]}
 OUTPUTS = tuple(column.signal for column in COLUMNS if column.kind == "output")
 CONDITION_SIGNALS = (*(name for name in BY_SIGNAL if not name.startswith("measured_")), "console")

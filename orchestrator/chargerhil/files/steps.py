@@ -42,7 +42,8 @@ class _Values(Schema):
         """Those that the file gives, by signal name."""
         fields = type(self).model_fields
         named = {field.alias or name: getattr(self, name) for name, field in fields.items()}
-        return {name: value for name, value in named.items() if name in BY_SIGNAL and value is not None}
+        known = {name: value for name, value in named.items() if name in BY_SIGNAL and value is not None}
+        return known | (self.model_extra or {})
 
     @model_validator(mode="before")
     @classmethod
@@ -53,8 +54,17 @@ class _Values(Schema):
         return data
 
 
+_OF_PRODUCT = {
+    "patternProperties": {r"^dut\.": {"type": ["string", "number", "boolean", "array"]}},
+    "additionalProperties": False,
+}
+Allowed = Annotated[Literal["fail", "allowed"], one_of("value", "fail", "allowed")]
+
+
 class Inputs(_Values):
-    """What the world does to the charger and the cell."""
+    """What the world does to the charger and the cell, and to the product's inputs: `dut.NAME`."""
+
+    model_config = ConfigDict(extra="allow", json_schema_extra=lambda schema: schema.update(_OF_PRODUCT))
 
     vin_v: Volts | None = Field(None, alias="vin", description="The supply, before its cable.")
     source_ohm: Annotated[float, Quantity(quantities.OHM, 0, 1e6)] | None = Field(
@@ -73,6 +83,15 @@ class Inputs(_Values):
     ) = None
     ntc: Annotated[str, _words("ntc")] | None = None
     fb: Annotated[str, _words("fb")] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        own = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data if isinstance(data, dict) else ():
+            if key not in own and not key.startswith(DUT_PREFIX):
+                raise BadValue(unknown("key", key, own), key)
+        return data
 
     @model_validator(mode="after")
     def _one_charge_level(self) -> Self:
@@ -109,7 +128,7 @@ def _describe_conditions(schema: dict[str, Any]) -> None:
         words = list(BY_SIGNAL[signal].words) if signal in BY_SIGNAL else []
         choice = {"anyOf": [{"enum": words}, {"type": "array", "items": {"enum": words}}]}
         schema["properties"][signal] = choice if words and not BY_SIGNAL[signal].unit else anything
-    schema |= {"patternProperties": {r"^dut\.": anything}, "additionalProperties": False}
+    schema |= _OF_PRODUCT
 
 
 class Conditions(Schema):
@@ -153,10 +172,28 @@ class Expect(Conditions):
 
     within_s: Seconds = Field(1, alias="within")
     for_s: Seconds = Field(0, alias="for")
+    share_pct: Annotated[float, Quantity(quantities.PERCENT, 1, 100)] = Field(
+        100, alias="share", description="How much of `for` they must hold for."
+    )
 
 
-class Never(Conditions):
+_UNREPORTED = "`allowed` passes a check on something that the firmware does not report."
+
+
+class Rule(Conditions):
+    """Conditions that are judged at every moment."""
+
+    unreported: Allowed = Field("fail", description=_UNREPORTED)
+
+
+class Never(Rule):
     """The conditions do not hold together at any moment."""
+
+    for_s: Seconds = Field(alias="for")
+
+
+class Average(Conditions):
+    """Each signal's mean over this time meets its condition."""
 
     for_s: Seconds = Field(alias="for")
 
@@ -174,17 +211,21 @@ class Blink(Schema):
 
 
 class Steady(Schema):
-    """A pin or report of the product keeps still. It takes no time: it is judged while the next steps run."""
+    """A signal keeps still. It takes no time: it is judged while the next steps run."""
 
     signal: str
     changes: int = Field(0, ge=0, strict=True, description="How often it may change.")
     moves: str | float | None = Field(None, description="For a number: how far it may move, such as 10%.")
-    next_s: Seconds = Field(alias="next", description="How long it is watched.")
+    rises: str | float | None = Field(None, description="How far it may rise above its lowest so far.")
+    falls: str | float | None = Field(None, description="How far it may fall below its highest so far.")
+    next_s: Seconds | None = Field(None, alias="next", description="How long it is watched: to the end.")
+    unreported: Allowed = Field("fail", description=_UNREPORTED)
 
     @model_validator(mode="after")
     def _one_limit(self) -> Self:
-        if self.model_fields_set >= {"changes", "moves"}:
-            raise BadValue("give either `changes` or `moves`, not both", "moves")
+        given = [key for key in ("changes", "moves", "rises", "falls") if key in self.model_fields_set]
+        if len(given) > 1:
+            raise BadValue(f"give either `{given[0]}` or `{given[1]}`, not both", given[1])
         return self
 
 
@@ -231,6 +272,7 @@ class Step(Schema):
     never: Never | None = None
     blink: Blink | None = None
     steady: Steady | None = None
+    average: Average | None = None
     repeat: Repeat | None = None
     send: str | None = None
     reset: Annotated[Literal["dut"], one_of("thing to reset", "dut")] | None = None

@@ -3,16 +3,13 @@
 It may import `api`, `rack` and everything below them.
 """
 
-import re
 from collections.abc import Generator, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from chargerhil.errors import ChargerHilError
-from chargerhil.files.text import read_text
+from chargerhil.pytest_plugin.sniffing import reads_like_a_scenario
 
 if TYPE_CHECKING:
     from chargerhil.api import Emulation
@@ -24,13 +21,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "parts": {"help": "run on this many random in-tolerance parts", "type": int},
     "seed": {"help": "picks the random parts", "type": int},
 }
-_SNIFF_BYTES = 512 * 1024
-_STEPS = re.compile(r"""^(\s{0,2}|\{.*)["']?steps?["']?\s*:""", re.MULTILINE)
-_OUR_STEP = re.compile(r"""[-{]\s*["']?(expect|never|blink|ramp|pulse|replay|wait|set|send|reset)["']?\s*:""")
-_OUR_VERSION = re.compile(r"""^(\{.*)?["']?version["']?\s*:\s*1(?![\d.])""", re.MULTILINE)
-_OUR_WORD = re.compile(
-    r"""\b(charger|product|vin|chrg|vbat|ichg|soc|within|console)["']?\s*:|\bdut\.\w|:\s*["']?dut\b"""
-)
+_EMULATION = pytest.StashKey["Emulation"]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -63,21 +54,26 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     """Take a YAML file only if it is asked for or reads like a scenario: other tools have `steps` too."""
-    if file_path.suffix.lower() not in (".yaml", ".yml"):
+    is_asked_for = parent.config.getoption("chargerhil_product") or parent.session.isinitpath(file_path)
+    if not reads_like_a_scenario(file_path, bool(is_asked_for)):
         return None
-    with suppress(ChargerHilError):
-        text = read_text(file_path, _SNIFF_BYTES)
-        is_ours = _OUR_WORD.search(text) and (_OUR_STEP.search(text) or _OUR_VERSION.search(text))
-        if _STEPS.search(text) and (is_ours or _is_asked_for(file_path, parent)):
-            from chargerhil.pytest_plugin.items import ScenarioCollector
+    from chargerhil.pytest_plugin.items import ScenarioCollector
 
-            return ScenarioCollector.from_parent(parent, path=file_path)
-    return None
+    return ScenarioCollector.from_parent(parent, path=file_path)
 
 
-def _is_asked_for(path: Path, parent: pytest.Collector) -> bool:
-    has_product = parent.config.getoption("chargerhil_product") is not None
-    return has_product or parent.session.isinitpath(path)
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    """A `steady` that is still open at the end of a test fails the test, and not its teardown."""
+    __tracebackhide__ = True
+    emulation = item.stash.get(_EMULATION, None)
+    try:
+        yield
+        if emulation:
+            emulation._run.finish()
+    finally:
+        if emulation:
+            emulation._run.abandon()
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -99,13 +95,17 @@ def chargerhil_corner() -> str:
 def charger(request: pytest.FixtureRequest, chargerhil_corner: str, tmp_path: Path) -> Iterator["Emulation"]:
     """A running bench, with the product from `--product` or the `chargerhil` marker."""
     from chargerhil.api import emulate
+    from chargerhil.pytest_plugin.items import our_turn
 
     marker = request.node.get_closest_marker("chargerhil")
     options = {"corner": chargerhil_corner, "out": tmp_path, **(marker.kwargs if marker else {})}
     if options.get("product"):
         options["product"] = request.path.parent / options["product"]
     given = {name: request.config.getoption(f"chargerhil_{name}") for name in ("product", "bench", "seed")}
-    with emulate(
-        **options | {name: value for name, value in given.items() if value is not None}
-    ) as emulation:
-        yield emulation
+    options |= {name: value for name, value in given.items() if value is not None}
+    with (
+        our_turn(options.pop("bench", None), request.config) as bench,
+        emulate(**options, bench=bench) as running,
+    ):
+        request.node.stash[_EMULATION] = running
+        yield running

@@ -2,19 +2,26 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import pytest
+from filelock import FileLock, Timeout
 
 from chargerhil.bench.choose import choose_bench
-from chargerhil.errors import BenchError, UsageError
+from chargerhil.bench.interface import Bench
+from chargerhil.bench.virtual.rig import VirtualBench
+from chargerhil.errors import BenchBusyError, BenchError, UsageError
 from chargerhil.files.text import printable
+from chargerhil.link.serial_port import lock_path
 from chargerhil.results.model import RunResult
 from chargerhil.results.terminal import describe_result
 from chargerhil.run.collect import corner_names
 from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_case, load_product
+
+_LONGEST_WAIT_H = 24  # scenarios run in real time there
 
 
 def corners(config: pytest.Config) -> list[str]:
@@ -23,6 +30,22 @@ def corners(config: pytest.Config) -> list[str]:
         return corner_names(config.getoption("chargerhil_corner"), config.getoption("chargerhil_parts") or 0)
     except UsageError as error:
         raise pytest.UsageError(str(error)) from None
+
+
+@contextmanager
+def our_turn(name: str | Bench | None, config: pytest.Config) -> Iterator[Bench]:
+    """The bench. Workers of pytest-xdist that share a real one take turns."""
+    bench = name if isinstance(name, Bench) else choose_bench(name or "virtual")
+    with ExitStack() as stack:
+        if hasattr(config, "workerinput") and not isinstance(bench, VirtualBench):
+            turns = FileLock(lock_path(f"turns at {bench.name}"), mode=0o666)
+            try:
+                stack.enter_context(turns.acquire(timeout=_LONGEST_WAIT_H * 3600))
+            except Timeout:
+                raise BenchBusyError(
+                    f"{bench.name} was in use for {_LONGEST_WAIT_H} h; run without -n"
+                ) from None
+        yield stack.enter_context(bench)
 
 
 class ScenarioCollector(pytest.File):
@@ -52,10 +75,12 @@ class ScenarioItem(pytest.Item):
 
     def setup(self) -> None:
         """Run the scenario."""
-        with choose_bench(self.config.getoption("chargerhil_bench") or "virtual") as bench:
+        with our_turn(self.config.getoption("chargerhil_bench"), self.config) as bench:
             self._result = run_job(self._job, bench, None)
         if self._result.verdict == "error":
             raise BenchError(printable(self._result.message))
+        if self._result.verdict == "skip":
+            pytest.skip(printable(self._result.message))
 
     def runtest(self) -> None:
         """Give its verdict."""

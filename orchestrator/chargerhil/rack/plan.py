@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from chargerhil.bench.needs import Needs, unmet_need
+from chargerhil.bench.fit import unmet_need
+from chargerhil.bench.needs import Needs
 from chargerhil.bench.real.rig import unsupported_step
 from chargerhil.errors import UsageError
 from chargerhil.faults.collect import BUILTIN_PREFIX, collect_cases
-from chargerhil.files.bench import Board
+from chargerhil.files.board import Board
 from chargerhil.files.document import Document
 from chargerhil.files.firmware.serial import SerialSection
 from chargerhil.rack.rack import Rack

@@ -58,7 +58,7 @@ def _bench_status(pool: Pool, slot: Slot) -> BenchStatus:
         return row(str(busy).partition(";")[0], health=_health(record, "not checked"))
     except BenchError as error:
         return row("free", health=f"failed: {error}")
-    return row("free", health=_health(record, f"ok, firmware {board['version']} on {board['platform']}"))
+    return row("free", health=_health(record, f"ok, firmware {board.version} on {board.platform}"))
 
 
 def _health(record: Note, now: str) -> str:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchBusyError, BenchError
+from chargerhil.files.board import Board
 from chargerhil.files.quantities import SECOND, format_quantity
 from chargerhil.files.rack import RackFile
 from chargerhil.rack.agenda import Agenda, Entry
@@ -87,7 +88,7 @@ class Worker:
             # Its holder has seen the board, so what that cannot run need not wait to be told so.
             if (holder := slot.notes.holder()) and holder["at"] != heard_s:
                 heard_s = holder["at"]
-                self._agenda.learn(slot.name, Outfit(holder["board"], has_console=True, owns_console=True))
+                self._agenda.learn(slot.name, Outfit(Board.from_wire(holder["board"]), True, True))
             self._shift.stop.wait(_POLL_S)
         return None
 
@@ -106,11 +107,11 @@ class Worker:
             raise BenchBusyError("in a run for another host") from None
         self._agenda.count_on(slot.name)
         self._has_answered, self._waiting_since_s, self._down_since_s = True, None, None
-        slot.notes.hold(board=description["bench"])
+        slot.notes.hold(board=description.board.to_wire())
         bench.commands.stop = self._shift.stop
         bench.commands.environment["CHARGERHIL_BENCH"] = slot.name
         bench.commands.environment["CHARGERHIL_CONSOLE"] = bench.console_port or ""
-        return Outfit(description["bench"], bool(bench.console_port), slot.owns_console)
+        return Outfit(description.board, bool(bench.console_port), slot.owns_console)
 
     def _serve(self, ticket: Ticket, bench: RealBench, outfit: Outfit) -> None:
         shift, slot = self._shift, self._slot

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 VERDICTS = ("pass", "fail", "error", "skip")
+NOT_RUN = "not run: the job stopped before this was finished"
 
 
 @dataclass
@@ -60,6 +61,7 @@ class RunResult:
     line: int | None = None
     failed_at_s: float | None = None
     bench_failed: bool = False
+    has_run: bool = True
     warnings: list[str] = field(default_factory=list)
     duration_s: float = 0.0
     wall_s: float = 0.0
@@ -84,12 +86,9 @@ class RunResult:
 
 def tally(results: Sequence[RunResult]) -> str:
     """Such as "3 passed, 1 failed"."""
-    counts = Counter(result.verdict for result in results)
-    words = {"pass": "passed", "fail": "failed", "error": "error(s)", "skip": "skipped"}
-    return (
-        ", ".join(f"{counts[verdict]} {words[verdict]}" for verdict in VERDICTS if counts[verdict])
-        or "nothing ran"
-    )
+    counts = Counter(result.verdict if result.has_run else None for result in results)
+    words = {"pass": "passed", "fail": "failed", "error": "error(s)", "skip": "skipped", None: "not run"}
+    return ", ".join(f"{counts[key]} {word}" for key, word in words.items() if counts[key]) or "nothing ran"
 
 
 def exit_status(results: Sequence[RunResult]) -> int:

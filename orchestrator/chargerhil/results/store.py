@@ -1,68 +1,108 @@
-"""The results folder. It is whole after every run, so an interrupted job keeps what finished."""
+"""The results folder. What it holds is true at every moment, so it does not matter how a job stops."""
 
 import json
 import time
+from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
-from chargerhil.errors import FileError
+from chargerhil.errors import ChargerHilError, FileError
 from chargerhil.files.text import replacing
 from chargerhil.results.junit import junit_xml
 from chargerhil.results.model import VERDICTS, RunResult
 from chargerhil.results.summary import markdown_summary
 
-RESULTS_NAME = "results.json"
+RESULTS_NAME, REPORT_NAME = "results.json", "report.html"
 _MOST_TIME_WRITING = 0.05  # of the job's time; it matters only past hundreds of runs
 _ALWAYS_WRITTEN_RUNS = 20
 
 
 class ResultStore:
-    """Keeps results in the order of their jobs. With no folder, it only keeps them in memory."""
+    """Owns the folder for the length of a `with` block. With no folder, it keeps results in memory."""
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
-        self._results: dict[int, RunResult] = {}
-        self._json: dict[int, str] = {}
-        self._is_stale = True
+        self.results: list[RunResult] = []
+        self._json: list[str] = []
+        self._is_stale = self._is_planned = False
         self._next_write_s = 0.0
-        self.write()
 
-    @property
-    def results(self) -> list[RunResult]:
-        """Those so far."""
-        return [self._results[index] for index in sorted(self._results)]
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            if self.folder:
+                stack.callback(_take_over(self.folder).release)
+            self._tell_not_started("the job stopped before its first scenario")
+            self._held = stack.pop_all()
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        with self._held:
+            if isinstance(error, ChargerHilError) and not self._is_planned:
+                self._tell_not_started(str(error))
+
+    def plan(self, pending: Iterable[RunResult]) -> None:
+        """Name every run of the job, each as not run."""
+        self._is_planned = True
+        self._replace_all(list(pending))
 
     def add(self, index: int, result: RunResult) -> None:
         """Record the result of the `index`th job."""
-        self._results[index], self._json[index] = result, json.dumps(asdict(result))
+        self.results[index], self._json[index] = result, json.dumps(asdict(result))
         self._is_stale = True
         self.write_if_due()
 
     def write_if_due(self) -> None:
         """Write, unless that was done a moment ago."""
-        if len(self._results) <= _ALWAYS_WRITTEN_RUNS or time.monotonic() >= self._next_write_s:
+        if len(self.results) <= _ALWAYS_WRITTEN_RUNS or time.monotonic() >= self._next_write_s:
             self.write()
 
     def write(self) -> None:
         """Replace results.json, junit.xml and summary.md."""
         if self.folder is None or not self._is_stale:
             return
-        began_s, results = time.process_time(), self.results
-        runs = ",\n".join(self._json[index] for index in sorted(self._json))
+        began_s, runs = time.process_time(), ",\n".join(self._json)
         texts = {
             RESULTS_NAME: f'{{"version": 1, "runs": [\n{runs}\n]}}\n',
-            "junit.xml": junit_xml(results),
-            "summary.md": markdown_summary(results),
+            "junit.xml": junit_xml(self.results),
+            "summary.md": markdown_summary(self.results),
         }
         for name, text in texts.items():
             with replacing(self.folder / name) as file:
                 file.write(text)
         self._is_stale = False
         self._next_write_s = time.monotonic() + (time.process_time() - began_s) / _MOST_TIME_WRITING
+
+    def _tell_not_started(self, why: str) -> None:
+        self._replace_all(
+            [RunResult("the job", "typ", "error", "", message=f"not run: {why}", has_run=False)]
+        )
+
+    def _replace_all(self, results: list[RunResult]) -> None:
+        self.results, self._is_stale = results, True
+        self._json = [json.dumps(asdict(result)) for result in results]
+        self.write()
+
+
+def _take_over(folder: Path) -> FileLock:
+    """A second job would write its verdicts over ours, and an old report would show another job's."""
+    lock = FileLock(folder / ".lock", thread_local=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(timeout=0)
+        (folder / REPORT_NAME).unlink(missing_ok=True)
+    except Timeout:
+        raise FileError(folder, None, "another job is writing here; give each job its own --out") from None
+    except OSError as error:
+        raise FileError(
+            folder, None, f"cannot write there ({error.strerror}); choose another place"
+        ) from None
+    return lock
 
 
 def load_results(folder: Path) -> list[RunResult]:

@@ -3,9 +3,8 @@
 import signal
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from pathlib import Path
 
-from chargerhil.results.model import RunResult, exit_status, tally
+from chargerhil.results.model import exit_status, tally
 from chargerhil.results.store import ResultStore
 from chargerhil.results.terminal import Terminal
 from chargerhil.run.job import Job
@@ -14,12 +13,10 @@ from chargerhil.run.workers import Finished, Progress
 _INTERRUPTED_STATUS = 3
 
 
-def conduct(
-    jobs: Sequence[Job], source: Callable[[Progress], Finished], out_dir: Path | None
-) -> tuple[list[RunResult], int]:
-    """Drain `source`, a generator that tidies up when it is closed. Gives the results and the exit status."""
-    store, terminal = ResultStore(out_dir), Terminal(len(jobs))
-    interrupted = False
+def conduct(jobs: Sequence[Job], source: Callable[[Progress], Finished], store: ResultStore) -> int:
+    """Drain `source`, a generator that tidies up when it is closed. Gives the exit status."""
+    terminal, interrupted = Terminal(len(jobs)), False
+    store.plan(job.pending() for job in jobs)
 
     def progress(what: str) -> None:
         store.write_if_due()
@@ -36,7 +33,6 @@ def conduct(
     finally:
         store.write()
         signal.signal(signal.SIGTERM, former_handler)
-    results = store.results
-    unfinished = f"; interrupted with {len(jobs) - len(results)} not run" if interrupted else ""
-    terminal.say(f"{tally(results)}{unfinished}" + (f". Results are in {out_dir}" if out_dir else ""))
-    return results, _INTERRUPTED_STATUS if interrupted else exit_status(results)
+    place = f". Results are in {store.folder}" if store.folder else ""
+    terminal.say(f"{tally(store.results)}{'; interrupted' * interrupted}{place}")
+    return _INTERRUPTED_STATUS if interrupted else exit_status(store.results)

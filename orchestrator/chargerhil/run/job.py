@@ -20,12 +20,14 @@ from chargerhil.errors import (
 )
 from chargerhil.files.firmware.serial import SerialSection
 from chargerhil.firmware.kinds import firmware_hash
-from chargerhil.results.model import RunResult
+from chargerhil.results.model import NOT_RUN, Failure, RunResult
 from chargerhil.run.failure import ExpectationFailed, labelled
 from chargerhil.run.recorder import CONSOLE_NAME, TRACE_NAME, Recorder
 from chargerhil.run.runner import Run
 from chargerhil.scenario.case import Case
 from chargerhil_device import VERSION
+
+_NOT_A_CHECK = ("crash", "restart", "unreported")
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,18 @@ class Job:
         """The result of a run on real pins that was cut short."""
         return self.result(bench, "error", "interrupted by Ctrl-C or SIGTERM; the outputs were switched off")
 
+    def pending(self) -> RunResult:
+        """What stands in the results until it has run, so that they are true however the job stops."""
+        return RunResult(
+            self.case.name,
+            self.corner,
+            "error",
+            "",
+            scenario=self.case.reference,
+            message=NOT_RUN,
+            has_run=False,
+        )
+
     def _place_to_reproduce(self, bench: str) -> tuple[str, ...]:
         """The virtual bench cannot run a real product's firmware, so that goes back to a board."""
         if not isinstance(self.case.product.file.firmware, SerialSection):
@@ -100,7 +114,7 @@ def started(
             else:
                 rig.confirm()
             finally:
-                recorder.mark(run.watcher.tick)
+                recorder.mark(run.clock.now)
     except (BenchError, KeyboardInterrupt):
         interrupted = True
         raise
@@ -141,44 +155,45 @@ def run_job(
     except ExpectationFailed as failure:
         _note_failure(result, job, failure)
     except FirmwareError as crash:
-        _note_failure(result, job, _as_failure(crash, run))
+        _note_failure(result, job, as_failure(crash, run))
     except Exception as error:  # such as a full disk; a traceback's status 1 would blame the firmware
         result.verdict, result.message = "error", f"the host stopped: {type(error).__name__}: {error}"
     result.wall_s = round(time.monotonic() - began_s, 3)
-    result.overruns, result.worst_lag_ms = health.overruns, health.worst_lag_ms
-    result.warnings += health.warnings
-    result.versions |= {
-        key: health.description[field] for key, field in _VERSIONS.items() if health.description
-    }
+    _note_health(result, health)
     if run:
         _note_run(result, job, run, out_dir)
-    if review := job.case.review:
-        result = review(result, lambda other: run_job(replace(job, case=other), bench, out_dir, on_progress))
-    return result
+
+    def rerun(other: Case, keeps_files: bool) -> RunResult:
+        return run_job(replace(job, case=other), bench, out_dir if keeps_files else None, on_progress)
+
+    return job.case.review(result, rerun) if job.case.review else result
 
 
-_VERSIONS = {"firmware": "version", "platform": "platform", "board": "serial_number"}
-
-
-def _as_failure(crash: FirmwareError, run: Run | None) -> ExpectationFailed:
-    if run is None or run.action is None:
-        return ExpectationFailed(1, "start", 0, [("firmware", str(crash))])
-    details = [("firmware", str(crash)), *run.watcher.console_tail()]
-    return ExpectationFailed(
-        run.action.line, f"step {run.action.number}", run.watcher.tick * run.watcher.tick_s, details
-    )
+def as_failure(crash: FirmwareError, run: Run | None) -> ExpectationFailed:
+    """A simulated crash, with the step and the time at which it came."""
+    if run:
+        return run.watcher.witness.mishap("crash", str(crash))
+    return ExpectationFailed(1, "start", 0, [("firmware", str(crash))], Failure("crash", seen=str(crash)))
 
 
 def _note_failure(result: RunResult, job: Job, failure: ExpectationFailed) -> None:
-    why = labelled([("why", job.case.file.explanation.strip())]) if job.case.file.explanation else []
-    result.verdict, result.message = "fail", "\n".join([str(failure), *why])
-    result.line, result.failed_at_s = failure.line, round(failure.time_s, 3)
+    """The scenario's explanation is about its checks, so it says nothing of a crash or of silence."""
+    why = job.case.file.explanation.strip() if failure.failure.kind not in _NOT_A_CHECK else ""
+    result.verdict, result.message = "fail", "\n".join([str(failure), *labelled([("why", why)] * bool(why))])
+    result.line, result.failed_at_s, result.failure = failure.line, round(failure.time_s, 3), failure.failure
+
+
+def _note_health(result: RunResult, health: Health) -> None:
+    result.overruns, result.worst_lag_ms, result.inert = health.overruns, health.worst_lag_ms, health.inert
+    result.warnings += health.warnings
+    if told := health.description:
+        result.versions |= {"firmware": told.version, "platform": told.platform, "board": told.serial_number}
 
 
 def _note_run(result: RunResult, job: Job, run: Run, out_dir: Path | None) -> None:
     result.warnings += run.watcher.warnings
-    result.steps = run.windows
-    result.duration_s = round(max(run.watcher.tick, 0) * run.watcher.tick_s, 3)
+    result.steps, result.figures = run.windows, run.watcher.witness.figures
+    result.duration_s = round(run.clock.now_s, 3)
     if out_dir:
         result.trace = f"{job.folder}/{TRACE_NAME}"
         result.console = f"{job.folder}/{CONSOLE_NAME}" if job.case.product.file.firmware else None

@@ -5,13 +5,14 @@ import io
 from pathlib import Path
 from typing import TextIO
 
-from chargerhil.files.conditions import Value
+from chargerhil.files.conditions import Value, plain
 from chargerhil.files.product import ProductFile
 from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.files.text import printable
-from chargerhil.firmware.events import ConsoleLine, ProductEvent
+from chargerhil.firmware.events import ConsoleLine, PowerChange, Restart
 from chargerhil.link.frames import Sample
 from chargerhil.run.view import Inputs, View
+from chargerhil.scenario.product_signals import product_signals
 
 TRACE_NAME, CONSOLE_NAME = "trace.csv", "console.log"
 _COLUMNS = (
@@ -20,15 +21,15 @@ _COLUMNS = (
 )
 # A row is written when a signal has drifted this far from the last row.
 _DRIFT_V, _DRIFT_SHARE, _DRIFT_A, _DRIFT_SOC = 0.002, 0.01, 1e-5, 0.005
+_DRAW_SHARE, _DRAW_A = 0.25, 1e-3
 
 
 class Recorder:
     """With no folder, it writes nothing."""
 
     def __init__(self, folder: Path | None, product: ProductFile) -> None:
-        self._dut = (
-            [DUT_PREFIX + name for name in (*product.watched, *product.reports)] if product.firmware else []
-        )
+        inputs = [DUT_PREFIX + name for name in product.inputs]
+        self._dut = ["mcu", *inputs, *product_signals(product)] if product.firmware else []
         self._trace: TextIO | None = None
         self._console: TextIO | None = None
         self._written: Sample | None = None
@@ -53,6 +54,8 @@ class Recorder:
             or old is None
             or abs(new.vbat_v - old.vbat_v) > _DRIFT_V
             or abs(new.ichg_a - old.ichg_a) > old.ichg_a * _DRIFT_SHARE + _DRIFT_A
+            or abs(new.measured_load_a - old.measured_load_a)
+            > abs(old.measured_load_a) * _DRAW_SHARE + _DRAW_A
             or abs(new.soc - old.soc) > _DRIFT_SOC
             or abs(new.vtemp_v - old.vtemp_v) + abs(new.vprog_v - old.vprog_v) > 10 * _DRIFT_V
         ):
@@ -68,9 +71,9 @@ class Recorder:
         if tick > self._written_tick and self._written is not None:
             self._write(tick)
 
-    def console(self, event: ProductEvent) -> None:
+    def console(self, event: ConsoleLine | Restart | PowerChange) -> None:
         """Log a line. A restart is marked with `--`, which no line of the firmware's has."""
-        if self._console:
+        if self._console and not isinstance(event, PowerChange):
             text = f" {printable(event.text)}" if isinstance(event, ConsoleLine) else f"-- {event.cause}"
             self._console.write(f"{event.time_ns / 1e9:.3f} {text}\n")
 
@@ -95,7 +98,7 @@ class Recorder:
             f"{view.junction_c(sample):.3f},{sample.soc * 100:.5f},"
             f"{read['chrg'](sample)},{read['done'](sample)},"
             f"{read['limit'](sample)},{view.vin_pin_v(sample):.6f},{self._input_text[1]},"
-            f"{sample.measured_load_a:.5f},{sample.measured_vbat_v:.4f}"
+            f"{sample.measured_load_a:.7f},{sample.measured_vbat_v:.4f}"
             + "".join([f",{_cell(view.value(name))}" for name in self._dut])
             + "\n"
         )
@@ -104,7 +107,7 @@ class Recorder:
 def _cell(value: Value) -> str:
     if value is None or isinstance(value, float | int):
         return "" if value is None else f"{value:.7g}"
-    text = value if isinstance(value, str) else "|".join(value)
+    text = str(plain(value))
     if text.isidentifier():
         return text
     # A spreadsheet would run text that starts like a formula.

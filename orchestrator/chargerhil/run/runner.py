@@ -1,4 +1,4 @@
-"""Take a scenario's actions through a bench, one after another."""
+"""Take a scenario's actions through a bench: upload the stimuli that are known, then watch and judge."""
 
 from collections.abc import Iterable, Sequence
 from typing import cast
@@ -7,178 +7,182 @@ from chargerhil.bench.interface import Rig
 from chargerhil.charger.circuit import Circuit
 from chargerhil.files.quantities import SECOND, format_quantity
 from chargerhil.results.model import StepWindow
-from chargerhil.run.blink import judge_blink
+from chargerhil.run.checks import CHECKS, Rule, Steady
+from chargerhil.run.clock import NEVER, Clock, Timed
 from chargerhil.run.recorder import Recorder
-from chargerhil.run.steady import Stillness
-from chargerhil.run.timeline import Timed, Timeline, moves_charge, stretches
-from chargerhil.run.watcher import Moment, Watcher
+from chargerhil.run.timeline import Timeline, moves_charge, stretches
+from chargerhil.run.watcher import Watcher
 from chargerhil.scenario import actions as act
-from chargerhil.scenario.actions import Action, Values, describe
+from chargerhil.scenario.actions import Action, Clauses, Values, describe
 from chargerhil.scenario.case import Case
 from chargerhil.scenario.rows import CHARGE_INPUTS, RowBuilder
 
 LIMIT_STEP_WINDOWS = 500
+_LONGEST_RESET_S = 600
 
 
 class Run:
-    """`cursor` is scenario time, in ticks. A change made at the cursor is first seen in the tick after it."""
+    """`perform` and `finish` raise ExpectationFailed, FirmwareError, ProductError or BenchError."""
 
     def __init__(self, case: Case, circuit: Circuit, rig: Rig, recorder: Recorder) -> None:
-        self.watcher = Watcher(case, circuit, rig, recorder)
         self.board = rig.board
-        self.cursor = 0
-        self.action: Action | None = None
+        self.clock = Clock(rig.board.tick_ms)
+        self.watcher = watcher = Watcher(case, circuit, rig, recorder, self.clock)
         self.windows: list[StepWindow] = []
-        self._rig, self._recorder = rig, recorder
+        self._rig, self._recorder, self._rules = rig, recorder, case.rules
         self._is_fixed_source = circuit.pack.is_fixed
         self._start: Values | None = case.start
-        self._fresh_tick = 0  # the first tick that has seen every change so far
-        self._watched_until_tick = 0
-        self._after_match: list[Moment] = []  # printed in the tick that met the step just before
-        row_ticks = rig.board["pace"]["row_ticks"]
-        self._timeline = Timeline(RowBuilder(circuit), self.watcher.tick_s, row_ticks, self.watcher.warnings)
+        rows = RowBuilder(circuit)
+        self._timeline = Timeline(rows, self.clock.tick_s, rig.board.pace.row_ticks, watcher.warnings)
+        for rule in case.rules:
+            watcher.begin(Rule(rule, watcher.witness, NEVER))
+        self._observe({})
+
+    @property
+    def action(self) -> Action | None:
+        """The one under way."""
+        return self.watcher.witness.step
 
     def perform(self, actions: Iterable[Action]) -> None:
-        """Do these next. Raises ExpectationFailed, FirmwareError or BenchError."""
+        """Do these next."""
         for stretch in stretches(actions, self._is_fixed_source):
             self._perform_stretch(stretch)
 
     def finish(self) -> None:
-        """Go on after the last step, until every `steady` has had its time."""
-        self.watcher.run_to(self._watched_until_tick)
+        """Go on after the last step, until every check has had its time. No run has passed before this."""
+        self.settle()
+        self.watcher.finish()
+
+    def abandon(self) -> None:
+        """Drop the open checks, in a run that has already failed."""
+        self.watcher.checks.clear()
 
     def settle(self) -> None:
         """Make the view fresh: nothing is judged on outputs that have not seen the last change."""
         if self._start is not None:
             self._perform_stretch([])
-        self.watcher.run_to(max(self._fresh_tick, self.cursor))
+        self.watcher.run_to(max(self.clock.fresh, self.clock.cursor))
 
     def _perform_stretch(self, actions: Sequence[Action]) -> None:
-        watcher = self.watcher
         charge: Values = {}
-        if self._start is None or (actions and moves_charge(actions[0], self._is_fixed_source)):
+        if actions and moves_charge(actions[0], self._is_fixed_source):
             self.settle()
-            charge = {name: cast(float, watcher.view.value(name)) for name in CHARGE_INPUTS}
+            charge = {name: cast(float, self.watcher.view.value(name)) for name in CHARGE_INPUTS}
         first, self._start = self._start, None
-        timed = self._timeline.lay_out(actions, self.cursor)
+        timed = self.clock.lay_out(actions)
         opening = next((each for each in timed if isinstance(each.action, act.STIMULI)), None)
-        rows_before, shift = watcher.rows_seen, 0
+        rows_before, shift = self.clock.rows_seen, 0
         if opening or first is not None:
             self._rig.schedule(self._timeline.rows(timed, charge, first))
         for each in timed:
-            self.action = each.action
+            self.watcher.witness.step = each.action
             if each is opening and first is None:
                 shift = self._await_first_row(rows_before, each.start)
             self._perform_one(Timed(each.action, each.start + shift, each.end + shift))
 
     def _await_first_row(self, rows_before: int, start: int) -> int:
         """How late a real board began the stretch, which the host could not upload sooner."""
-        watcher = self.watcher
-        while watcher.rows_seen == rows_before:
-            watcher.step(max(watcher.tick, start) + 1)
-        return watcher.row_tick - start - 1
+        while self.clock.rows_seen == rows_before:
+            self.watcher.step(max(self.clock.now, start) + 1)
+        return self.clock.row_tick - start - 1
 
     def _perform_one(self, timed: Timed) -> None:
-        action, self.cursor = timed.action, timed.start
+        self.clock.cursor = timed.start
         try:
-            self._act(action, timed.end)
+            if isinstance(timed.action, act.Await):
+                self._await(timed.action)
+            else:
+                self._act(timed.action, timed.end)
         finally:
-            self._note_window(action, timed.start)
-        self._recorder.mark(max(self.cursor, self.watcher.view.sample.tick))
+            self._note_window(timed.action, timed.start)
+        self._recorder.mark(max(self.clock.cursor, self.watcher.view.sample.tick))
 
     def _act(self, action: Action, end: int) -> None:
-        watcher = self.watcher
-        if isinstance(action, act.Await):
-            return self._await(action)
-        after_match, self._after_match = self._after_match, []
-        if isinstance(action, act.Hold | act.Forbid):
-            watcher.revisit(after_match, lambda: self._judge(action))
-            self._keep(action, end)
-        elif isinstance(action, act.Blinks):
+        clock, watcher = self.clock, self.watcher
+        if isinstance(action, act.KeepsStill):
             self.settle()
-            judge_blink(action, watcher, end)
-        elif isinstance(action, act.KeepsStill):
-            self.settle()
-            until_tick = end + self._timeline.ticks(action.next_s)
-            watcher.guards.append(Stillness(action, watcher, until_tick))
-            self._watched_until_tick = max(self._watched_until_tick, until_tick)
+            until_tick = NEVER if action.next_s is None else end + clock.ticks(action.next_s)
+            watcher.begin(Steady(action, watcher.witness, until_tick))
+        elif type(action) in CHECKS:
+            self._check(action, end)
         elif isinstance(action, act.Send):
             self.settle()
             self._rig.send(action.data)
         elif isinstance(action, act.Reset):
-            self.settle()
-            self._rig.reset_product()
+            self._reset()
         elif isinstance(action, act.Play):
             end = self._play(action, end)
-        if isinstance(action, act.STIMULI):
-            self._fresh_tick = max(end, self.cursor + 1) if isinstance(action, act.RampTo) else end + 1
-        self.cursor = max(end, self.cursor)
-        watcher.run_to(self._fresh_tick if isinstance(action, act.Change) else self.cursor)
-        return None
+        clock.pass_step(action, end)
+        watcher.run_to(clock.fresh if isinstance(action, act.Change) else clock.cursor)
+
+    def _await(self, action: act.Await) -> None:
+        """It ends at the event that meets it, so the next step sees whatever else that tick holds."""
+        clock, watcher, view = self.clock, self.watcher, self.watcher.view
+        self.settle()
+        deadline = max(clock.cursor + clock.ticks(action.within_s), clock.now)
+        pattern = action.clauses["console"].pattern if "console" in action.clauses else None
+        unread = enumerate(watcher.unread, view.lines_heard - len(watcher.unread) + 1)
+        matched = (
+            next((number for number, line in unread if pattern.search(line.text)), None) if pattern else 0
+        )
+        self._observe(action.clauses)
+        while unmet := view.unmet(action.clauses) + ["console"] * (matched is None):
+            if not watcher.step(deadline):
+                expected = f"{describe(action.clauses)} within {format_quantity(action.within_s, SECOND)}"
+                raise watcher.witness.failure("expect", action, unmet, expected)
+            if matched is None and pattern and view.line and pattern.search(view.line.text):
+                matched = view.lines_heard
+        while matched and len(watcher.unread) > view.lines_heard - matched:
+            watcher.unread.popleft()
+        self._observe({})
+        watcher.note_reliance(list(action.clauses))
+        clock.cursor, view.line = clock.now, None
+
+    def _check(self, action: Action, end: int) -> None:
+        """Judge every moment from the first fresh one to `end`."""
+        clock, watcher = self.clock, self.watcher
+        self._observe(getattr(action, "clauses", {}))
+        if clock.now < clock.fresh:
+            watcher.run_to(clock.fresh - 1)
+            while watcher.view.sample.tick < clock.fresh and watcher.step(clock.fresh):
+                pass
+        check = CHECKS[type(action)](action, watcher.witness, end)
+        try:
+            watcher.begin(check)
+            watcher.run_to(end)
+        finally:
+            watcher.checks = [each for each in watcher.checks if each is not check]
+            self._observe({})
+
+    def _reset(self) -> None:
+        """A real product's reset takes time, and its reports stand until the bench has told of it."""
+        clock, watcher, life = self.clock, self.watcher, self.watcher.view.life
+        self.settle()
+        resets, deadline = life.resets, clock.now + clock.ticks(_LONGEST_RESET_S)
+        watcher.unread.clear()
+        self._rig.reset_product()
+        while life.is_real and life.resets == resets and watcher.step(deadline):
+            clock.cursor = clock.now
 
     def _play(self, play: act.Play, end: int) -> int:
         """Judge the steps inside a replay, and give the tick at which it really ends."""
-        self._fresh_tick = self.cursor + 1
+        self.clock.fresh = self.clock.cursor + 1
         for inner in act.unrolled(play.actions):
-            self.action = inner
-            self._perform_one(*self._timeline.lay_out([inner], self.cursor))
-        while self.watcher.tick < end + self._timeline.overtime_ticks:
+            self.watcher.witness.step = inner
+            self._perform_one(*self.clock.lay_out([inner]))
+        while self.clock.now < end + self._timeline.overtime_ticks:
             self.watcher.run_to(end + self._timeline.overtime_ticks)
         return end + self._timeline.overtime_ticks
 
-    def _await(self, action: act.Await) -> None:
-        watcher, clauses = self.watcher, action.clauses
-        self.settle()
-        deadline = max(self.cursor + self._timeline.ticks(action.within_s), watcher.tick)
-        pattern = clauses["console"].pattern if "console" in clauses else None
-        consumed = None if pattern else 0
-        if pattern:
-            consumed = next(
-                (n for n, line in enumerate(watcher.unread, 1) if pattern.search(line.text)), None
-            )
-        watcher.judge_on(clauses)
-        while consumed is None or watcher.view.unmet(clauses):
-            if not watcher.step(deadline):
-                unmet = watcher.view.unmet(clauses) + ["console"] * (consumed is None)
-                expected = f"{describe(clauses)} within {format_quantity(action.within_s, SECOND)}"
-                watcher.fail(action.line, f"step {action.number}", expected, watcher.describe_values(unmet))
-            if consumed is None and pattern and watcher.line and pattern.search(watcher.line.text):
-                consumed = len(watcher.unread)
-        for _ in range(consumed):
-            watcher.unread.popleft()
-        watcher.judge_on({})
-        self.cursor = watcher.tick
-        self._after_match = watcher.finish_tick()
-
-    def _keep(self, action: act.Hold | act.Forbid, end: int) -> None:
-        """Judge every moment from now to `end`."""
-        watcher, clauses = self.watcher, action.clauses
-        watcher.judge_on(clauses)
-        fresh_tick = max(self._fresh_tick, self.cursor)
-        watcher.run_to(fresh_tick - 1)
-        while watcher.view.sample.tick < self._fresh_tick and watcher.step(fresh_tick):
-            pass
-        self._judge(action)
-        while watcher.step(end):
-            self._judge(action)
-        watcher.judge_on({})
-
-    def _judge(self, action: act.Hold | act.Forbid) -> None:
-        watcher, clauses = self.watcher, action.clauses
-        if isinstance(action, act.Hold):
-            broken, word = watcher.view.unmet(clauses), ""
-        else:
-            broken, word = list(clauses) * watcher.holds_now(clauses), "never "
-        if broken:
-            expected = f"{word}{describe(clauses)} for {format_quantity(action.duration_s, SECOND)}"
-            watcher.fail(action.line, f"step {action.number}", expected, watcher.describe_values(broken))
+    def _observe(self, clauses: Clauses) -> None:
+        """Keep a virtual clock from jumping over a limit of these conditions, or of the rules."""
+        self._rig.observe(self.watcher.view.observer([clauses, *(rule.clauses for rule in self._rules)]))
 
     def _note_window(self, action: Action, start: int) -> None:
-        tick_s, windows = self.watcher.tick_s, self.windows
-        end_s = round(max(self.cursor, self.watcher.tick) * tick_s, 3)
-        if isinstance(action, act.Hold) and windows:
-            windows[-1].end_s = end_s
-            return
+        clock, windows = self.clock, self.windows
+        end_s = round(max(clock.cursor, clock.now) * clock.tick_s, 3)
+        start_s = windows.pop().start_s if isinstance(action, act.Hold) else round(start * clock.tick_s, 3)
         if len(windows) > LIMIT_STEP_WINDOWS:  # keep the first ones, and the latest
             windows.pop()
-        windows.append(StepWindow(action.number, action.line, action.text, round(start * tick_s, 3), end_s))
+        soc_pct = self.watcher.view.sample.soc * 100
+        windows.append(StepWindow(action.number, action.line, action.text, start_s, end_s, soc_pct))

@@ -1,25 +1,17 @@
-"""Lay actions out in ticks, and turn their stimuli into rows."""
+"""Turn the stimuli of actions into rows, a stretch at a time."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from chargerhil.files.signals import OUTPUTS
 from chargerhil.link.session import LONGEST_DELAY_TICKS, Row
+from chargerhil.run.clock import Timed
 from chargerhil.run.replay import Changes, replay_changes
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.actions import Action, Values
 from chargerhil.scenario.rows import CHARGE_INPUTS, RowBuilder
 
 _MOST_ROWS_PER_RAMP = 10_000
-
-
-class Timed(NamedTuple):
-    """An action from tick `start` to tick `end`. Its stimulus is first seen a tick after `start`."""
-
-    action: Action
-    start: int
-    end: int
 
 
 def moves_charge(action: Action, fixed_source: bool) -> bool:
@@ -49,27 +41,7 @@ class Timeline:
 
     def __init__(self, rows: RowBuilder, tick_s: float, row_ticks: int, warnings: list[str]) -> None:
         self._rows, self._tick_s, self._row_ticks, self._warnings = rows, tick_s, row_ticks, warnings
-        self._carry_ticks = 0.0
         self.overtime_ticks = 0  # how far stretched pulses have pushed the latest replay past its end
-
-    def ticks(self, duration_s: float) -> int:
-        """The nearest whole number of ticks, but at least one for any time at all."""
-        return max(1, math.floor(duration_s / self._tick_s + 0.5 + 1e-9)) if duration_s else 0
-
-    def lay_out(self, actions: Sequence[Action], start: int) -> list[Timed]:
-        """Rounding is carried from one to the next, so that a thousand waits do not drift."""
-        timed = []
-        for action in actions:
-            ticks = 0
-            if action.duration_s:
-                exact = action.duration_s / self._tick_s + self._carry_ticks
-                ticks = max(1, math.floor(exact + 0.5 + 1e-9))
-                self._carry_ticks = exact - ticks if exact >= ticks - 0.5 - 1e-9 else 0.0
-            if isinstance(action, act.Play):
-                ticks = max(ticks, 1)
-            timed.append(Timed(action, start, start + ticks))
-            start += ticks
-        return timed
 
     def rows(self, timed: Sequence[Timed], charge: Values, first: Values | None) -> Iterator[Row]:
         """`charge` is the cell's present soc and ocv; `first` is `start`, in the run's first stretch."""

@@ -1,95 +1,75 @@
-"""Follow the bench's events in order, keeping the view, the trace and the run-long rules."""
+"""Follow the bench's events in order: keep the view and the trace, and show every moment to the checks."""
 
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import NoReturn
 
-from chargerhil.bench.interface import Rig, watched_wires
+from chargerhil.bench.interface import Rig
 from chargerhil.charger.circuit import Circuit
 from chargerhil.charger.ratings import exceeded_ratings
-from chargerhil.files.conditions import Value
+from chargerhil.errors import FirmwareError
+from chargerhil.files.quantities import SECOND, format_quantity
 from chargerhil.files.signals import DUT_PREFIX
-from chargerhil.firmware.events import ConsoleLine, Restart
+from chargerhil.firmware.crashes import CrashSpotter
+from chargerhil.firmware.events import ConsoleLine, PowerChange, ProductEvent, Restart
 from chargerhil.link.frames import Sample
 from chargerhil.link.session import Row
-from chargerhil.run.beliefs import Beliefs
-from chargerhil.run.failure import ExpectationFailed, show_value
+from chargerhil.run.checks import Check
+from chargerhil.run.clock import NEVER, Clock
+from chargerhil.run.failure import ExpectationFailed
 from chargerhil.run.recorder import Recorder
-from chargerhil.run.view import ANALOG_SIGNALS, View
-from chargerhil.scenario.actions import Clauses, describe
-from chargerhil.scenario.case import Case, Rule
-from chargerhil_device.model.charger import Charger
-
-Moment = tuple[ConsoleLine, dict[str, Value]]  # a line, and the reports as it left them
+from chargerhil.run.view import View
+from chargerhil.run.witness import Witness
+from chargerhil.scenario.case import Case
 
 LIMIT_UNREAD_LINES = 100_000
-_CONSOLE_LINES_SHOWN = 3
+_TRACEBACK_S = 1.0  # for its last line, which tells a crash from an interrupt
+_LOOK_ON_LIFETIMES, _LOOK_ON_SPAN_S, _MOST_RESTARTS_COUNTED = 3.5, (1.0, 30.0), 20
+_RESTARTS_HINT = "if it restarts on purpose, add `restarts: allowed` to the product or the scenario"
 
 
 class Watcher:
-    """`tick` is the moment up to which everything is known."""
+    """A crash, and a restart that nothing allows, fail the run whatever is being checked."""
 
-    def __init__(self, case: Case, circuit: Circuit, rig: Rig, recorder: Recorder) -> None:
-        self.tick_s: float = rig.board["tick_ms"] / 1000
-        self.view = View(circuit, watched_wires(case), Beliefs(case.product.file, self.tick_s))
-        self.tick = -1
-        self.rows_seen = self.row_tick = 0
-        self.line: ConsoleLine | None = None  # if the latest event was one
+    def __init__(self, case: Case, circuit: Circuit, rig: Rig, recorder: Recorder, clock: Clock) -> None:
+        product = case.product.file
+        self.clock, self.view = clock, View(case, circuit, clock)
+        self.witness = Witness(product, self.view, clock)
+        self.checks: list[Check] = []
         self.unread: deque[ConsoleLine] = deque(maxlen=LIMIT_UNREAD_LINES)
         self.warnings: list[str] = []
         self.on_progress: Callable[[float], None] | None = None
-        self.guards: list[Callable[[], bool]] = []  # each is asked after every event, until it says False
-        self._case, self._rig, self._recorder = case, rig, recorder
-        self._tick_ns = rig.board["tick_ms"] * 1_000_000
-        self._recent: deque[ConsoleLine] = deque(maxlen=_CONSOLE_LINES_SHOWN)
-        self._changed: dict[str, tuple[object, float]] = {}
-        self._pin_signals = [name for name in self.view.readers if name not in ANALOG_SIGNALS]
+        self._rig, self._recorder = rig, recorder
+        self._reports = [DUT_PREFIX + name for name in product.reports]
+        self._may_restart = (case.file.restarts or product.restarts) == "allowed"
+        self._crashes = CrashSpotter(product.crash, product.not_a_crash)
+        self._traceback_tick = NEVER
+        self._power_tick = 0 if product.firmware else NEVER
         self._events = 0
-        recorder.attach(self.view, self.tick_s)
-        self.judge_on({})
-
-    def judge_on(self, clauses: Clauses) -> None:
-        """Keep a virtual clock from jumping over a limit of these conditions, or of the rules."""
-        limits = [
-            (self.view.readers[signal], limit)
-            for each in (clauses, *(rule.clauses for rule in self._case.rules))
-            for signal, condition in each.items()
-            if signal in ANALOG_SIGNALS
-            for span in condition.ranges
-            for limit in span
-        ]
-
-        def sides(charger: Charger) -> list[bool]:
-            vtemp_v = charger.temp_ratio * charger.vin_pin_v
-            sample = Sample(
-                0, 0, 0, 0, charger.vbat_v, charger.ichg_a, charger.cell.soc, charger.vprog_v, vtemp_v, 0, 0
-            )
-            return [read(sample) > limit for read, limit in limits]  # type: ignore[operator]
-
-        self._rig.observe(sides if limits else None)
+        recorder.attach(self.view, clock.tick_s)
 
     def step(self, until_tick: int) -> bool:
-        """Take one event, if there is one by that tick."""
-        view, beliefs = self.view, self.view.beliefs
-        limit_tick = min(until_tick, beliefs.due_tick)
-        event = self._rig.next_event(limit_tick)
-        self.line = None
+        """Take one event, if there is one by that tick. A deadline that passes is an event too."""
+        due_tick = min(self.view.beliefs.due_tick, self._traceback_tick, self._power_tick)
+        for check in self.checks:
+            due_tick = min(due_tick, check.due_tick)
+        event = self._rig.next_event(min(until_tick, due_tick))
+        self.view.line = None
         if event is None:
-            self.tick = max(self.tick, limit_tick)
-            if beliefs.due_tick > until_tick:
+            self.clock.reach(min(until_tick, due_tick))
+            if due_tick > until_tick:
                 return False
-            self._note_beliefs(beliefs.read_pins(view.sample.watched, self.tick))
-        elif isinstance(event, ConsoleLine | Restart):
-            self._take_product_event(event)
-        else:
+            self._meet_deadlines()
+        elif type(event) is tuple:
             self._take_sample(*event)
-        for rule in self._case.rules:
-            self._check(rule)
-        if self.guards:
-            self.guards = [guard for guard in self.guards if guard()]
+        else:
+            self._take_product_event(event)  # type: ignore[arg-type]
+        if self.view.inputs:
+            self._show_checks(has_tick_ended=event is None)
         self._events += 1
         if self.on_progress and not self._events & 15:
-            self.on_progress(self.tick * self.tick_s)
+            self.on_progress(self.clock.now_s)
         return True
 
     def run_to(self, tick: int) -> None:
@@ -97,131 +77,152 @@ class Watcher:
         while self.step(tick):
             pass
 
-    def finish_tick(self) -> list[Moment]:
-        """Take the rest of this tick's events, and give the lines among them."""
-        moments = []
-        while self.step(self.tick):
-            if self.line:
-                moments.append((self.line, dict(self.view.beliefs.values)))
-        return moments
+    def begin(self, check: Check) -> None:
+        """Start a check, with the present moment."""
+        if self.view.inputs:
+            check.see()
+        self.checks.append(check)
 
-    def revisit(self, moments: Iterable[Moment], judge: Callable[[], None]) -> None:
-        """Call `judge` as if each of these lines had just been printed."""
-        beliefs = self.view.beliefs
-        present = self.line, beliefs.values
-        try:
-            for moment in moments:
-                self.line, beliefs.values = moment
-                judge()
-        finally:
-            self.line, beliefs.values = present
+    def finish(self) -> None:
+        """Give each check the rest of its time, and end those that last as long as the run."""
+        self.run_to(max([self.clock.now, *(each.end_tick for each in self.checks if each.end_tick < NEVER)]))
+        while self._traceback_tick < NEVER:
+            self.step(self._traceback_tick)
+        while self.checks:
+            self._conclude(self.checks[0])
+
+    def warn(self, texts: Iterable[str]) -> None:
+        """Add those that are new."""
+        self.warnings += [text for text in texts if text not in self.warnings]
+
+    def _show_checks(self, has_tick_ended: bool) -> None:
+        for check in tuple(self.checks):
+            try:
+                check.see()
+            except ExpectationFailed:
+                self.checks.remove(check)  # a caller of `emulate` may go on
+                raise
+            if has_tick_ended and check.due_tick <= self.clock.now:
+                self._conclude(check)
+
+    def _conclude(self, check: Check) -> None:
+        self.checks.remove(check)
+        check.conclude()
+        self.note_reliance(check.signals)
+
+    def note_reliance(self, signals: list[str]) -> None:
+        """A check has passed on these signals, which may be reports that are long out of date."""
+        names = [signal.removeprefix(DUT_PREFIX) for signal in signals if signal in self._reports]
+        self.warn(self.view.beliefs.warnings(names, self.clock.now))
+
+    def _meet_deadlines(self) -> None:
+        view, now = self.view, self.clock.now
+        if view.beliefs.due_tick <= now:
+            self._note_beliefs(view.beliefs.read_pins(view.sample.watched, now))
+        if self._power_tick <= now:
+            self._power_tick = NEVER
+            if view.life.state is None:
+                self._take_product_event(PowerChange(0, "off"))
+        if self._traceback_tick <= now:
+            self._crashes.is_in_traceback = False
+            self._fail_for_crash("a traceback")
 
     def _take_sample(self, sample: Sample, row: Row | None) -> None:
-        view = self.view
-        previous, self.tick = view.sample, max(self.tick, sample.tick)
+        view, previous = self.view, self.view.sample
+        self.clock.reach(sample.tick)
         is_edge = previous.tick < 0 or sample.status != previous.status or sample.watched != previous.watched
         new_inputs = row is not None and row.inputs != view.inputs
         if is_edge or row:
             self._recorder.before_change()
         view.sample = sample
         if row:
-            self.rows_seen, self.row_tick, view.inputs = self.rows_seen + 1, sample.tick, row.inputs
+            self.clock.take_row(sample.tick)
+            view.inputs = row.inputs
         if new_inputs:
-            self.warnings += [
-                text for text in exceeded_ratings(view.circuit, view.inputs) if text not in self.warnings
-            ]
+            self.warn(exceeded_ratings(view.circuit, view.inputs))
+        if view.life.is_real and view.inputs:
+            for event in view.implied_power_changes():
+                self._take_product_event(event)
         if is_edge:
-            self._note_changes(self._pin_signals)
+            self.witness.note_changes(view.word_signals)
             if view.beliefs.read_pins(sample.watched, sample.tick):
-                self._note_changes(DUT_PREFIX + name for name in view.beliefs.values)
-        self._recorder.sample(self.tick, is_edge or new_inputs)
+                self.witness.note_changes(self._reports)
+        self._recorder.sample(self.clock.now, is_edge or new_inputs)
 
-    def _take_product_event(self, event: ConsoleLine | Restart) -> None:
-        self.tick = max(self.tick, -(-event.time_ns // self._tick_ns))
+    def _take_product_event(self, event: ProductEvent) -> None:
+        view = self.view
+        self.clock.reach(-(-event.time_ns // self.clock.tick_ns))
+        if isinstance(event, ConsoleLine):
+            self._take_line(event)
+        elif isinstance(event, Restart | PowerChange):
+            self._take_power_event(event)
+        else:
+            self._note_beliefs(view.beliefs.take(event))
+
+    def _take_line(self, line: ConsoleLine) -> None:
+        view = self.view
+        self.witness.recent_lines.append(line)
+        try:
+            for event in view.life.implied_by_line(line):
+                self._take_product_event(event)
+        finally:
+            self._recorder.console(line)
+        view.life.note_line(line)
+        view.line, view.lines_heard = line, view.lines_heard + 1
+        self.unread.append(line)
+        self._note_beliefs(view.beliefs.take(line))
+        if self._crashes.read(line.text):
+            self._fail_for_crash(line.text.strip())
+        if not self._crashes.is_in_traceback:
+            self._traceback_tick = NEVER
+        elif self._traceback_tick == NEVER:
+            self._traceback_tick = self.clock.now + self.clock.ticks(_TRACEBACK_S)
+
+    def _take_power_event(self, event: Restart | PowerChange) -> None:
+        life, boot_tick = self.view.life, self.view.life.boot_tick
+        is_own = isinstance(event, Restart) and event.by == "firmware"
+        has_come_back = isinstance(event, PowerChange) and life.state == "off" and life.boots > 0
+        is_reset = isinstance(event, Restart) and (event.by == "scenario" or self.clock.now <= 0)
+        if has_come_back or is_reset:  # what an earlier run of the program printed shows nothing of this one
+            self.unread.clear()
+        life.take(event)
         self._recorder.console(event)
-        if isinstance(event, Restart):
-            self.view.beliefs.forget()
-            self._note_beliefs(True)
-            return
-        self.line = event
-        self.unread.append(event)
-        self._recent.append(event)
-        self._note_beliefs(self.view.beliefs.read_line(event.text))
+        self.view.beliefs.take(event)
+        self._note_beliefs(True)
+        if is_own and not self._may_restart:
+            self._fail_for_restart(event.cause, self.clock.now - boot_tick)  # type: ignore[union-attr]
 
     def _note_beliefs(self, changed: bool) -> None:
         if changed and self.view.inputs:
-            self._note_changes(DUT_PREFIX + name for name in self._case.product.file.reports)
-            self._recorder.sample(self.tick, True)
+            self.witness.note_changes(["mcu", *self._reports])
+            self._recorder.sample(self.clock.now, True)
 
-    def _note_changes(self, signals: Iterable[str]) -> None:
-        for signal in signals:
-            value = self.view.value(signal)
-            if signal not in self._changed or self._changed[signal][0] != value:
-                self._changed[signal] = (
-                    value,
-                    self.line.time_ns / 1e9 if self.line else self.tick * self.tick_s,
-                )
+    def _fail_for_crash(self, what: str) -> NoReturn:
+        self._traceback_tick = NEVER
+        raise self.witness.mishap("crash", f"its console shows a crash: {what}")
 
-    def holds_now(self, clauses: Clauses) -> bool:
-        """Whether all hold at this instant. For the console, that means in the line just printed."""
-        if (console := clauses.get("console")) and not (self.line and console.pattern.search(self.line.text)):  # type: ignore[union-attr]
-            return False
-        return not self.view.unmet(clauses)
-
-    def _check(self, rule: Rule) -> None:
-        if not self.view.inputs:
-            return
-        if rule.kind == "never":
-            broken = list(rule.clauses) if self.holds_now(rule.clauses) else []
-        else:
-            # A report that is not yet made breaks nothing; a console rule is about every line.
-            broken = [
-                signal for signal in self.view.unmet(rule.clauses) if self.view.value(signal) is not None
-            ]
-            console = rule.clauses.get("console")
-            if console and console.pattern and self.line and not console.pattern.search(self.line.text):
-                broken.append("console")
-        if broken:
-            self.fail(
-                rule.line, rule.kind, f"{rule.kind} {describe(rule.clauses)}", self.describe_values(broken)
-            )
-
-    def shown(self, signal: str, value: float | None = None) -> str:
-        """A signal's present value, or this one, with its unit."""
-        return show_value(
-            signal, self.view.value(signal) if value is None else value, self._case.product.file
-        )
-
-    def describe_values(self, signals: Iterable[str]) -> str:
-        """What these signals are, and since when."""
-        parts = []
-        for signal in signals:
-            if signal == "console":
-                parts.append(f"the line '{self.line.text}'" if self.line else "no such console line")
-                continue
-            value = self.view.value(signal)
-            since = f" since {self._changed[signal][1]:.3f} s" if signal in self._changed and value else ""
-            parts.append(f"{signal} = {show_value(signal, value, self._case.product.file)}{since}")
-        return ", ".join(parts)
-
-    def fail(self, line: int, place: str, expected: str, saw: str) -> NoReturn:
-        """End the run, with the chip's state and the last console lines for context."""
-        view = self.view
-        chip = [
-            str(view.value("state")),
-            *([f"{limit} limit"] if (limit := view.value("limit")) != "none" else []),
+    def _fail_for_restart(self, cause: str, lifetime_ticks: int) -> NoReturn:
+        failure = self.witness.mishap("restart", f"it restarted ({cause})")
+        count, span_s = self._count_restarts(lifetime_ticks)
+        again = f"{count} more time(s)" if count else "not again"
+        told = f"{failure.failure.seen} at {failure.time_s:.3f} s, and {again} in the next "
+        failure.details[:1] = [
+            ("firmware", told + format_quantity(span_s, SECOND, 3)),
+            ("hint", _RESTARTS_HINT),
         ]
-        chip += [
-            f"{pin.upper()} {view.value(pin)}" for pin in ("chrg", "done") if pin in view.circuit.chip.pins
-        ]
-        details = [
-            ("expected", expected),
-            ("saw", f"{saw}   (chip: {', '.join(chip)})"),
-            *self.console_tail(),
-        ]
-        raise ExpectationFailed(line, place, self.tick * self.tick_s, details)
+        raise failure
 
-    def console_tail(self) -> list[tuple[str, str]]:
-        """The last lines printed, as a detail of a failure."""
-        text = "\n".join(f"{line.time_ns / 1e9:.3f}  {line.text}" for line in self._recent)
-        return [("console", text)] if text else []
+    def _count_restarts(self, lifetime_ticks: int) -> tuple[int, float]:
+        """Look on for a while, judging nothing, to tell a loop from a single restart."""
+        clock, life, count = self.clock, self.view.life, 0
+        least_s, most_s = _LOOK_ON_SPAN_S
+        span_s = min(max(_LOOK_ON_LIFETIMES * lifetime_ticks * clock.tick_s, least_s), most_s)
+        began_s, end_tick, restarts = clock.now_s, clock.now + clock.ticks(span_s), life.restarts
+        checks, self.checks, self._may_restart = self.checks, [], True
+        try:
+            with suppress(FirmwareError, ExpectationFailed):
+                while count < _MOST_RESTARTS_COUNTED and self.step(end_tick):
+                    count = life.restarts - restarts
+        finally:
+            self.checks, self._may_restart = checks, False
+        return count, clock.now_s - began_s

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Literal
 
 from chargerhil.files.conditions import Condition
 from chargerhil.files.steps import Replay
@@ -52,14 +53,24 @@ class Await(Action):
 
 @dataclass(frozen=True, kw_only=True)
 class Hold(Action):
-    """The second half of `expect`."""
+    """The second half of `expect`. `share` is the fraction of its time for which the conditions must hold."""
 
     clauses: Clauses
+    share: float = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Forbid(Action):
-    """`never`."""
+class Rule(Action):
+    """`always` or `never`: a step, or for the whole run, and then with no number."""
+
+    kind: Literal["always", "never"]
+    clauses: Clauses
+    needs_evidence: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mean(Action):
+    """`average`."""
 
     clauses: Clauses
 
@@ -74,12 +85,13 @@ class Blinks(Action):
 
 @dataclass(frozen=True, kw_only=True)
 class KeepsStill(Action):
-    """`steady`. With `moves`, the changes are not counted."""
+    """`steady`. With no `next_s` it lasts to the end."""
 
     signal: str
-    changes: int
-    moves: float | None
-    next_s: float
+    limit: Literal["changes", "moves", "rises", "falls"]
+    most: float
+    next_s: float | None
+    needs_evidence: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +143,13 @@ def every_action(actions: Iterable[Action]) -> Iterator[Action]:
         yield action
         if isinstance(action, Loop | Play):
             yield from every_action(action.actions)
+
+
+def judged_signals(action: Action) -> list[str]:
+    """Those that it looks at."""
+    if isinstance(action, Blinks | KeepsStill):
+        return [action.signal]
+    return list(action.clauses) if isinstance(action, Await | Hold | Rule | Mean) else []
 
 
 def describe(clauses: Clauses) -> str:

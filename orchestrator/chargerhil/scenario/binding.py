@@ -2,23 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Literal
 
 from chargerhil.charger.circuit import Circuit
-from chargerhil.files import quantities
-from chargerhil.files.conditions import Condition, parse_condition, parse_reported
+from chargerhil.files.conditions import parse_size
 from chargerhil.files.document import Document, Location
-from chargerhil.files.product import STATUSES, ProductFile, report_unit
+from chargerhil.files.product import ProductFile
 from chargerhil.files.quantities import SECOND, format_quantity
 from chargerhil.files.schema import BadValue, unknown
-from chargerhil.files.signals import BY_SIGNAL, DUT_PREFIX
-from chargerhil.files.steps import Blink, Conditions, Expect, Ramp, Replay, Steady, Step
+from chargerhil.files.signals import BY_SIGNAL, CONDITION_SIGNALS, DUT_PREFIX
+from chargerhil.files.steps import Average, Blink, Conditions, Expect, Ramp, Replay, Rule, Steady, Step
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.actions import Action, Clauses, Values
 from chargerhil.scenario.chip_pins import lacked_pin
+from chargerhil.scenario.product_signals import input_value, product_condition, product_signals, unit_of
 from chargerhil.scenario.survey import survey_recording
 
-_LEVELS = {"high": "high", "true": "high", "1": "high", "low": "low", "false": "low", "0": "low"}
+_OF_FIRMWARE = ("console", "mcu", "boots", DUT_PREFIX)
 
 
 @contextmanager
@@ -28,6 +28,14 @@ def located(document: Document, at: Location) -> Iterator[None]:
         yield
     except ValueError as error:
         raise document.error((*at, *getattr(error, "location", ())), str(error)) from None
+
+
+@contextmanager
+def _below(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise BadValue(str(error), key) from None
 
 
 def check_pins(circuit: Circuit, signals: Iterable[str]) -> None:
@@ -71,7 +79,9 @@ class Binder:
         if step.expect:
             return self._expect(step.expect, common)
         if step.never:
-            return [act.Forbid(**common, clauses=self.clauses(step.never), duration_s=step.never.for_s)]
+            return [self.rule("never", step.never, common | {"duration_s": step.never.for_s})]
+        if step.average:
+            return [self._average(step.average, common)]
         if step.blink:
             return [self._blink(step.blink, common)]
         if step.steady:
@@ -104,6 +114,9 @@ class Binder:
             raise BadValue(f"this cell rests at {span}; keep 'ocv' within that, or use a fixed source", "ocv")
         if values.get("ntc", "ok") != "ok" and self._circuit.divider is None:
             raise BadValue("no thermistor is fitted; add `ntc` to `charger`", "ntc")
+        for signal in [name for name in values if name.startswith(DUT_PREFIX)]:
+            with _below(signal):
+                values[signal] = input_value(signal, values[signal], self._product)
         return values
 
     def _ramped(self, ramp: Ramp) -> Values:
@@ -115,43 +128,22 @@ class Binder:
             raise ValueError("name an input to ramp, such as `vin: 3V`")
         return values
 
-    def clauses(self, conditions: Conditions) -> Clauses:
-        """Check conditions, and parse those on the product."""
-        check_pins(self._circuit, conditions.conditions())
-        clauses = {}
-        for signal, raw in conditions.conditions().items():
-            try:
-                if signal == "console":
-                    self._need_firmware(signal)
-                clauses[signal] = self._on_product(signal, raw) if signal.startswith(DUT_PREFIX) else raw
-            except ValueError as error:
-                raise BadValue(str(error), signal) from None
-        return clauses
+    def rule(self, kind: Literal["always", "never"], rule: Rule, common: dict[str, Any]) -> act.Rule:
+        """A step, or with no duration a rule for the whole run."""
+        clauses = self._clauses(rule)
+        return act.Rule(**common, kind=kind, clauses=clauses, needs_evidence=rule.unreported == "fail")
 
-    def _on_product(self, signal: str, raw: object) -> Condition:
-        self._need_firmware(signal)
-        name, product = signal.removeprefix(DUT_PREFIX), self._product
-        if name in product.watched:
-            active = product.wiring[name].active
-            levels = _LEVELS | {"on": active, "off": "low" if active == "high" else "high"}
-            parsed = parse_condition(raw, None, tuple(levels))
-            return Condition(parsed.text, frozenset(levels[word] for word in parsed.words))
-        if name not in product.reports:
-            names = [DUT_PREFIX + each for each in (*product.reports, *product.watched)]
-            if not names:
-                raise ValueError(
-                    f"the product has no pin or report '{name}'; add it to `wiring` or `reports`"
-                )
-            raise ValueError(unknown("pin or report", signal, names))
-        report = product.reports[name]
-        if scale := report_unit(name, report):
-            return parse_reported(raw, scale[0])
-        condition = parse_reported(raw, None)
-        for word in condition.words if name == "status" and report.map else ():
-            # Unmapped text passes through as it is, so refuse only what looks like a slip.
-            if word not in STATUSES and "did you mean" in (cause := unknown("status", word, STATUSES)):
-                raise ValueError(cause)
-        return condition
+    def _clauses(self, conditions: Conditions) -> Clauses:
+        """Check conditions, and parse those on the product."""
+        clauses = dict(conditions.conditions())
+        check_pins(self._circuit, clauses)
+        for signal, raw in clauses.items():
+            with _below(signal):
+                if signal.startswith(_OF_FIRMWARE):
+                    self._need_firmware(signal)
+                if signal.startswith(DUT_PREFIX):
+                    clauses[signal] = product_condition(signal, raw, self._product)
+        return clauses
 
     def _need_firmware(self, key: str) -> None:
         if self._product.firmware is None:
@@ -160,14 +152,24 @@ class Binder:
             )
 
     def _expect(self, expect: Expect, common: dict[str, Any]) -> list[Action]:
-        clauses = self.clauses(expect)
-        waiting = act.Await(**common, clauses=clauses, within_s=expect.within_s)
+        clauses, share = self._clauses(expect), expect.share_pct / 100
         lasting = {signal: condition for signal, condition in clauses.items() if signal != "console"}
-        return (
-            [waiting, act.Hold(**common, clauses=lasting, duration_s=expect.for_s)]
-            if expect.for_s
-            else [waiting]
-        )
+        if share < 1 and not (expect.for_s and lasting):
+            raise BadValue("`share` is a part of `for`; add that, with a condition that can last", "share")
+        if share < 1 and not expect.within_s:  # the first moment may be one of those that are spared
+            clauses = {signal: clauses[signal] for signal in clauses.keys() - lasting.keys()}
+        waiting = act.Await(**common, clauses=clauses, within_s=expect.within_s)
+        holding = act.Hold(**common, clauses=lasting, share=share, duration_s=expect.for_s)
+        return [waiting, holding] if expect.for_s else [waiting]
+
+    def _average(self, average: Average, common: dict[str, Any]) -> Action:
+        clauses = self._clauses(average)
+        for signal in clauses:
+            if signal not in BY_SIGNAL or BY_SIGNAL[signal].words:
+                raise BadValue(f"'{signal}' has no mean; use a number of the bench's, such as `draw`", signal)
+        if not average.for_s:
+            raise BadValue("a mean takes time; make `for` longer than 0", "for")
+        return act.Mean(**common, clauses=clauses, duration_s=average.for_s)
 
     def _blink(self, blink: Blink, common: dict[str, Any]) -> Action:
         pins = [name for name in ("chrg", "done") if not lacked_pin(self._circuit, name)]
@@ -181,22 +183,35 @@ class Binder:
         return act.Blinks(**common, signal=blink.signal, period=blink.period, duration_s=blink.for_s)
 
     def _steady(self, steady: Steady, common: dict[str, Any]) -> Action:
-        self._need_firmware("steady")
-        product, name = self._product, steady.signal.removeprefix(DUT_PREFIX)
-        signals = [DUT_PREFIX + each for each in (*product.reports, *product.watched)]
-        if steady.signal not in signals:
-            raise BadValue(unknown("pin or report", steady.signal, signals or ["(it has none)"]), "signal")
-        moves = None
-        if steady.moves is not None:
-            if name not in product.reports or not (scale := report_unit(name, product.reports[name])):
-                raise BadValue(f"{steady.signal} has no unit to move in; use `changes`", "moves")
-            moves = abs(quantities.parse_quantity(steady.moves, scale[0]))
+        signal = steady.signal
+        if signal.startswith(_OF_FIRMWARE):
+            self._need_firmware("steady")
+        signals = [
+            *product_signals(self._product),
+            *(name for name in CONDITION_SIGNALS if name != "console"),
+        ]
+        if signal not in signals:
+            raise BadValue(unknown("signal", signal, signals), "signal")
+        check_pins(self._circuit, [signal])
+        limit: Any = next(
+            (key for key in ("moves", "rises", "falls") if getattr(steady, key) is not None), None
+        )
+        most: float = steady.changes
+        if limit:
+            if not (unit := unit_of(signal, self._product)):
+                raise BadValue(f"{signal} has no unit to move in; use `changes`", limit)
+            with _below(limit):
+                most = parse_size(getattr(steady, limit), unit)
         return act.KeepsStill(
-            **common, signal=steady.signal, changes=steady.changes, moves=moves, next_s=steady.next_s
+            **common,
+            signal=signal,
+            limit=limit or "changes",
+            most=most,
+            next_s=steady.next_s,
+            needs_evidence=steady.unreported == "fail",
         )
 
     def _replay(self, replay: Replay, at: Location, common: dict[str, Any]) -> Action:
-
         inner = self.steps(replay.steps, (*at, "steps"), f"{common['number']}.")
         for action in act.every_action(inner):
             if isinstance(action, act.STIMULI):

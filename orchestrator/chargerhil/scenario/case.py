@@ -1,9 +1,9 @@
 """Load a scenario with its product."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from chargerhil.charger.cells import Pack, build_pack
 from chargerhil.charger.circuit import Circuit
@@ -12,13 +12,16 @@ from chargerhil.files.document import Document, read_document
 from chargerhil.files.product import ProductFile
 from chargerhil.files.scenario import ScenarioFile
 from chargerhil.files.schema import BadValue, validate
-from chargerhil.files.steps import Conditions
+from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.firmware.kinds import check_firmware
-from chargerhil.scenario.actions import Action, Await, Clauses, Loop, Play, Values
+from chargerhil.scenario.actions import Action, Await, Loop, Play, Rule, Values, every_action, judged_signals
 from chargerhil.scenario.binding import Binder, check_pins, located
 
+if TYPE_CHECKING:
+    from chargerhil.results.model import RunResult
+
 LIMIT_STEPS = 1_000_000
-LIMIT_DAYS = 24  # a board counts ticks in a small int, which lasts this long at 2 ms
+LIMIT_DAYS = 45
 
 
 @dataclass(frozen=True)
@@ -32,15 +35,6 @@ class Product:
     def path(self) -> Path | None:
         """None for a scenario that has no product."""
         return self.document.path if self.document else None
-
-
-@dataclass(frozen=True)
-class Rule:
-    """Top-level `always` or `never`."""
-
-    kind: str
-    line: int
-    clauses: Clauses
 
 
 @dataclass(frozen=True)
@@ -61,12 +55,19 @@ class Case:
     skip_reason: str = ""
     notes: tuple[str, ...] = ()
     # Gets the run's result and a way to run another case on the same bench, and gives the result to keep.
-    review: Callable[[Any, Callable[["Case"], Any]], Any] | None = None
+    review: "Callable[[RunResult, Callable[[Case, bool], RunResult]], RunResult] | None" = None
 
     @property
     def longest_s(self) -> float:
         """How long it lasts if every expectation takes all of its `within`."""
         return _size(self.actions)[1]
+
+    @property
+    def signals(self) -> set[str]:
+        """Those that it judges."""
+        return {
+            name for action in every_action((*self.rules, *self.actions)) for name in judged_signals(action)
+        }
 
     def circuit(self, corner: str = "typ", seed: int = 0) -> Circuit:
         """The circuit, with the part that `corner` and `seed` pick."""
@@ -108,16 +109,13 @@ def bind_case(document: Document, product: Product | None = None) -> Case:
     binder = Binder(document, circuit, product.file)
     with located(document, ("start",)):
         start = binder.inputs(file.start.values() if file.start else {})
-    rules = [
-        _rule(kind, getattr(file, kind), binder, document)
-        for kind in ("always", "never")
-        if getattr(file, kind)
-    ]
+    idle: Values = {DUT_PREFIX + name: product.file.wiring[name].starts for name in product.file.inputs}
+    start, rules = idle | start, tuple(_rules(file, binder, document))
     actions = binder.steps(file.steps, ("steps",))
     _check_size(document, actions)
     name = file.name or document.path.stem
     case = Case(name, document, str(document.path), product, circuit.section, circuit.pack, file, start)
-    return replace(case, rules=tuple(rules), actions=actions)
+    return replace(case, rules=rules, actions=actions)
 
 
 def build_circuit(
@@ -146,9 +144,11 @@ def build_circuit(
     return circuit
 
 
-def _rule(kind: str, conditions: Conditions, binder: Binder, document: Document) -> Rule:
-    with located(document, (kind,)):
-        return Rule(kind, document.line_of((kind,)), binder.clauses(conditions))
+def _rules(file: ScenarioFile, binder: Binder, document: Document) -> Iterator[Rule]:
+    for kind in ("always", "never"):
+        if rule := getattr(file, kind):
+            with located(document, (kind,)):
+                yield binder.rule(kind, rule, {"number": "", "line": document.line_of((kind,)), "text": kind})
 
 
 def _check_size(document: Document, actions: tuple[Action, ...]) -> None:

@@ -16,7 +16,7 @@ from tests.support.tools import ROOT
 PUBLISHED = ROOT / "docs" / "schemas"
 SHIPPED = [
     path
-    for folder in ("scenarios", "device", "orchestrator/chargerhil/cells")
+    for folder in ("scenarios", "device", "orchestrator/chargerhil/charger")
     for path in yaml_files(ROOT / folder)
 ]
 WAIT = "steps: [{wait: 1s}]\n"

@@ -14,7 +14,7 @@ from chargerhil.api import Emulation
 from chargerhil.cli.interactive.commands import HELP, parse_command
 from chargerhil.cli.interactive.keyboard import Keyboard
 from chargerhil.errors import UnsupportedError, UsageError
-from chargerhil.files.conditions import Value
+from chargerhil.files.conditions import Value, plain
 from chargerhil.files.quantities import format_quantity
 from chargerhil.files.signals import BY_SIGNAL, DUT_PREFIX
 from chargerhil.files.text import printable
@@ -124,7 +124,7 @@ class Shell:
         ]
         columns = Table.grid(padding=(0, 4))
         columns.add_row(*(_column({name: values[name] for name in names}) for names in groups))
-        title = f"{self._watcher.tick * self._watcher.tick_s:.1f} s"
+        title = f"{self._watcher.clock.now_s:.1f} s"
         return Group(Panel(columns, title=title, expand=False), Text(f"> {printable(self._keyboard.draft)}█"))
 
     def _print(self, text: str) -> None:
@@ -140,9 +140,8 @@ def _column(values: dict[str, str]) -> Table:
     return table
 
 
-def _shown(signal: str, value: Value) -> str:
-    if isinstance(value, tuple):
-        value = "|".join(value)
+def _shown(signal: str, held: Value) -> str:
+    value = plain(held)
     if value is None or isinstance(value, str):
         return printable(value or "-")
     unit = BY_SIGNAL[signal].unit if signal in BY_SIGNAL else None

@@ -44,9 +44,11 @@ def attempt(plan: Plan, subject: Subject, seed: int) -> Outcome:
     with started(job, VirtualBench(), None) as run:
         try:
             run.perform(job.case.actions)
+            run.finish()
         except (ExpectationFailed, FirmwareError) as failure:
             reached = _index(run.action.number) if run.action else 0
-            failed = _index(failure.place.split()[-1]) if isinstance(failure, ExpectationFailed) else None
+            told = failure.failure if isinstance(failure, ExpectationFailed) else None
+            failed = _index(told.step) if told and told.kind not in ("crash", "restart") else None
             state = run.watcher.view.value("state")
             return Outcome(_finding(plan, fitted, failed, reached, str(state)), judged)
     return Outcome(None, judged)

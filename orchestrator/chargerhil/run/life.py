@@ -1,0 +1,92 @@
+"""Whether the firmware is there: its power state, its starts, and the restarts that nothing called for."""
+
+import math
+import re
+
+from chargerhil.bench.virtual.rig import brownout_v
+from chargerhil.files.firmware.serial import SerialSection
+from chargerhil.firmware.events import ConsoleLine, PowerChange, PowerState, ProductEvent, Restart
+from chargerhil.link.frames import Sample
+from chargerhil.run.clock import Clock
+from chargerhil.scenario.case import Case
+
+RUNNING = ("awake", "light_sleep")
+_LEAST_BOOT_S = 10  # a banner may come this long after a start, or within the reaction time
+_LEAST_DRAW_A = 1e-6
+
+
+class Life:
+    """`spell` counts the spells of running: a restart, a loss of power or a deep sleep ends one."""
+
+    def __init__(self, case: Case, clock: Clock) -> None:
+        self.state: PowerState | None = None  # until the first tick is over
+        self.boots = self.resets = self.restarts = self.spell = 0
+        self.boot_tick = self.spell_tick = 0
+        self.is_real = isinstance(case.product.file.firmware, SerialSection)
+        self._clock, self._product = clock, case.product.file
+        self._brownout_v = brownout_v(self._product, case.pack)
+        self._banner = re.compile(self._product.banner) if self._product.banner else None
+        self._boot_ticks = clock.ticks(max(_LEAST_BOOT_S, self._product.tolerances.reaction_s))
+        self._is_down = self._owes_banner = True
+
+    def take(self, event: Restart | PowerChange) -> None:
+        """Follow a restart or a change of state."""
+        state = event.state if isinstance(event, PowerChange) else None
+        if state in (None, "off", "deep_sleep"):
+            self.spell, self._owes_banner = self.spell + 1, True
+        if state is None or (state in RUNNING and self.state not in RUNNING):
+            self.spell_tick = self._clock.now
+        if isinstance(event, Restart):
+            self.resets += event.by == "scenario"
+            self.restarts += event.by == "firmware"
+            self._is_down = True
+            return
+        self.state = state
+        if state == "off":
+            self._is_down = True
+        elif self._is_down:
+            self._is_down, self.boots, self.boot_tick = False, self.boots + 1, self._clock.now
+
+    def implied_by_line(self, line: ConsoleLine) -> list[ProductEvent]:
+        """A banner that no known start accounts for shows a restart."""
+        if not (self._banner and self._banner.search(line.text)):
+            return []
+        is_due = self.state not in RUNNING or self._clock.now - self.spell_tick <= self._boot_ticks
+        if self._clock.now <= 0 or (self._owes_banner and is_due):
+            return []
+        return [
+            Restart(line.time_ns, "its banner came again", "firmware"),
+            PowerChange(line.time_ns, "awake"),
+        ]
+
+    def note_line(self, line: ConsoleLine) -> None:
+        """Each start accounts for one banner."""
+        if self._banner and self._banner.search(line.text):
+            self._owes_banner = False
+
+    def implied_by_sample(self, sample: Sample, vin_v: float, draw_tells: bool) -> list[ProductEvent]:
+        """A real product announces nothing, so its state is read from its supply and its draw."""
+        supplies = {"bat": sample.vbat_v, "vin": vin_v, "either": max(sample.vbat_v, vin_v)}
+        time_ns = sample.tick * self._clock.tick_ns
+        if supplies[self._product.supply] < self._brownout_v:
+            lost: list[ProductEvent] = [Restart(time_ns, "brown-out", "supply")] * (self.state is not None)
+            return [] if self.state == "off" else [*lost, PowerChange(time_ns, "off")]
+        state = self._state_at(sample.measured_load_a) if draw_tells else "awake"
+        is_new = state != self.state or (self._is_down and state != "off")
+        return [PowerChange(time_ns, state)] if is_new else []
+
+    def _state_at(self, draw_a: float) -> PowerState:
+        """The state whose draw is nearest, by ratio, of those that the product file gives."""
+        load = self._product.load
+        draws_a: dict[PowerState, float | None] = {
+            "awake": load.awake_a,
+            "light_sleep": load.light_sleep_a,
+            "deep_sleep": load.deep_sleep_a,
+            "off": load.off_a if self._product.latch else None,
+        }
+        distances = {
+            state: abs(math.log(max(draw_a, _LEAST_DRAW_A) / max(given_a, _LEAST_DRAW_A)))
+            for state, given_a in draws_a.items()
+            if given_a is not None
+        }
+        return min(distances, key=distances.__getitem__)
