@@ -4,6 +4,7 @@ from chargerhil_device import REVISION, VERSION
 from chargerhil_device.controller import Controller
 from chargerhil_device.engine import Engine
 from chargerhil_device.hardware import calibration
+from chargerhil_device.model.choose import make_model
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ class Emulator(Controller):
 
     def __init__(self, bench: "dict[str, Any]", hardware: "Hardware") -> None:
         super().__init__(bench, hardware)
+        self.make_model = make_model
         self.requests = {
             "describe": self._describe,
             "configure": self._configure,
@@ -38,7 +40,10 @@ class Emulator(Controller):
         self.switch_off()
         trims = calibration.load(self.hardware.nvm)
         self.parts.open(trims, run["limits"])
-        self.engine = Engine(run, self.parts, self.timeline, self.sender, self.receive, self.decode_row)
+        model = self.make_model(run, self.tick_ms / 1000 * run["speed"])
+        self.engine = Engine(
+            run, model, self.parts, self.timeline, self.sender, self.receive, self.decode_row
+        )
         self.armed = True
         return {"calibrated": bool(trims)}
 

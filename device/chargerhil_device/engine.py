@@ -7,8 +7,7 @@ from micropython import const
 from chargerhil_device.binding import bind_methods
 from chargerhil_device.fault import Fault
 from chargerhil_device.hardware.stages import Stages
-from chargerhil_device.model.charger import Charger
-from chargerhil_device.model.signals import CHRG_LOW, DONE, DONE_LOW, NOT_FORCED_V
+from chargerhil_device.model.signals import CHRG_HIGH, CHRG_LOW, DONE, DONE_LOW, NOT_FORCED_V
 from chargerhil_device.wire.frames import REPORT_HEADER, REPORT_SLOTS, SAMPLE_FORMAT, SEQUENCE_SPAN
 
 TYPE_CHECKING = False
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from chargerhil_device.hardware.parts import Parts
+    from chargerhil_device.model.choose import Model
     from chargerhil_device.wire.link import Sender
     from chargerhil_device.wire.timeline import Timeline
 
@@ -48,12 +48,18 @@ class _NoPin:
     value = False
 
 
+def _bit_of(wire: str, run: "dict[str, Any]") -> int:
+    bit: int = 1 << run["watch"].index(wire) if wire in run["watch"] else 0
+    return bit
+
+
 class Engine:
     """Runs from tick 0 until it is dropped. The steady tick allocates nothing."""
 
     def __init__(
         self,
         run: "dict[str, Any]",
+        charger: "Model",
         parts: "Parts",
         timeline: "Timeline",
         sender: "Sender",
@@ -61,17 +67,24 @@ class Engine:
         decode_row: "Callable[[int], bool]",
     ) -> None:
         pace = parts.bench["pace"]
-        self.charger = Charger(run["chip"], run["cell"], parts.bench["tick_ms"] / 1000 * run["speed"])
+        self.charger = charger
         self.charger.product_a = run["product_load_a"]
         self.stages = Stages(parts, self.charger, run)
         self.tick = -1
         self.edge_tick = self.watched_tick = 0
         self.is_late = False
         self._parts, self._timeline, self._sender = parts, timeline, sender
-        self._chrg, self._done = parts.outputs.get("chrg", _NoPin()), parts.outputs.get("done", _NoPin())
+        outputs, no_pin = parts.outputs if charger.drives_pins else {}, _NoPin()
+        self._chrg, self._done = outputs.get("chrg", no_pin), outputs.get("done", no_pin)
+        self._chrg_high = outputs.get("chrg_high") if charger.chip.done_pin & CHRG_HIGH else None
+        self._driven_pins = [parts.outputs[name] for name in run.get("drive", ())]
         self._watched_pins = [parts.inputs[name] for name in reversed(run["watch"])]
-        self._enable_bit = 1 << run["watch"].index("charge_enable") if "charge_enable" in run["watch"] else 0
+        self._enable_bit = _bit_of("charge_enable", run)
         self._enable_level = self._enable_bit if run["enable_active_high"] else 0
+        self._select_bit = _bit_of("charge_select", run)
+        self._select_level = self._select_bit if run.get("select_active_high", True) else 0
+        self._chrg_bit, self._done_bit = _bit_of("chrg", run), _bit_of("done", run)
+        self._chip_bits = self._enable_bit | self._select_bit | self._chrg_bit | self._done_bit
         self._budget_us: int = pace["budget_us"]
         self._sample_ticks: int = pace["sample_ticks"]
         self._cell_ticks: int = run["cell_ticks"]
@@ -86,13 +99,15 @@ class Engine:
         self._may_settle = self._cell_ticks > 1 and not self.stages.reads_temp
         self._is_settled = False
         self._vbat_v = self._product_a = 0.0
-        self._status = self._watched = -1
+        self._status = self._watched = self._chip_pins = -1
+        self._driven = 0
         self._rows_applied = self._sample_due_tick = self._next_chore = self._starved_ticks = 0
         self.charger.senses_temp = self.stages.reads_temp
-        bind_methods(self, "step", "_set_pins", "_report", "_do_chores")
+        bind_methods(self, "step", "_set_pins", "_report", "_do_chores", "_follow_pins", "_drive")
         bind_methods(self.charger, "tick", "take_inputs", "connect_prog", "count_charge")
         bind_methods(self.charger, "is_timing", "repeat_tick")
-        bind_methods(self.charger, "_charge", "_stays_finished", "_without_cell", "_settle_without_cell")
+        if charger.drives_pins:
+            bind_methods(self.charger, "_charge", "_stays_finished", "_without_cell", "_settle_without_cell")
         bind_methods(self.charger.cell, "place", "advance", "chill")
         bind_methods(self.stages, "set_bat", "switch_vbus")
 
@@ -107,6 +122,11 @@ class Engine:
     def halt(self) -> None:
         """A STOP is taken in the middle of a tick, whose other chores must not switch anything back on."""
         self._chores.clear()
+
+    def keep_only(self, chores: "list[Callable[[int], bool]]") -> None:
+        """For a clock that jumps, whose owner serves the link and does the measuring."""
+        self._chores = [(chore, 0, 0) for chore in chores] or [(self._count_overdue_charge, 0, 0)]
+        self._next_chore, self._last_chore = 0, len(self._chores) - 1
 
     def idle_ticks(self) -> int:
         """How many ticks may pass in one step, as far as the timeline and the stages know."""
@@ -132,7 +152,10 @@ class Engine:
         spent_us = _BASE_US
         report = tick >= self._timeline.due_tick
         if report:
-            is_placed = charger.take_inputs(self._timeline.pop())
+            row = self._timeline.pop()
+            is_placed = charger.take_inputs(row)
+            if row.driven != self._driven:
+                self._drive(row.driven)
             spent_us = _BASE_US + _ROW_US + _PLACE_US if is_placed else _BASE_US + _ROW_US
             self._rows_applied = (self._rows_applied + 1) & 0xFFFF
             self.edge_tick = tick
@@ -150,10 +173,8 @@ class Engine:
         if watched != self._watched:
             self._watched, self.watched_tick = watched, tick
             report = True
-            is_enabled = watched & self._enable_bit == self._enable_level  # always, with no such pin
-            if is_enabled != charger.prog_connected:
-                charger.connect_prog(is_enabled)
-                self._is_settled = False
+            if watched & self._chip_bits != self._chip_pins:
+                self._follow_pins(watched)
 
         if spent_us == _BASE_US and self._is_settled and charger.product_a == self._product_a:
             self._is_settled = charger.repeat_tick()
@@ -233,8 +254,31 @@ class Engine:
         self._is_settled = False
         return True
 
+    def _follow_pins(self, watched: int) -> None:
+        """The wires that reach the chip, and in cell-only mode those that come from it."""
+        self._chip_pins, self._is_settled = watched & self._chip_bits, False
+        is_enabled = watched & self._enable_bit == self._enable_level  # always, with no such pin
+        is_selected = self._select_bit != 0 and watched & self._select_bit == self._select_level
+        self.charger.connect_prog(is_enabled, is_selected)
+        if self._chrg_bit or self._done_bit:
+            pins = (CHRG_LOW if ~watched & self._chrg_bit else 0) | (
+                DONE_LOW if ~watched & self._done_bit else 0
+            )
+            self.charger.pins = pins  # type: ignore[union-attr]
+
+    def _drive(self, driven: int) -> None:
+        self._driven = driven
+        for pin in self._driven_pins:
+            pin.value = driven & 1 != 0
+            driven >>= 1
+
     def _set_pins(self, status: int) -> None:
-        # Release before pulling, so that the two are never low together by accident.
+        # Release before pulling, so that no two are on together by accident.
+        chrg_high = self._chrg_high
+        if chrg_high is not None:
+            if status & CHRG_HIGH:
+                self._chrg.value = False
+            chrg_high.value = status & CHRG_HIGH != 0
         if status & DONE_LOW:
             self._chrg.value = status & CHRG_LOW != 0
             self._done.value = True

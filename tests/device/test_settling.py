@@ -4,7 +4,7 @@ from unittest import mock
 
 import pytest
 
-from chargerhil.files.bench import UNHURRIED_PACE
+from chargerhil.files.board import UNHURRIED_PACE
 from chargerhil_device.model.charger import Charger
 from tests.emulator.workloads import busy_scenario, life_cycle
 from tests.support.scenarios import passing
@@ -16,7 +16,9 @@ from tests.support.simulated_board import SimulatedBench, SimulatedBoard, circui
 )
 def test_the_trace_is_that_of_running_the_model_at_every_tick(tmp_path, workload, chip):
     def trace():
-        board = SimulatedBoard(circuit_board(pace=UNHURRIED_PACE | {"cell_ticks": 8, "sample_ticks": 10}))
+        board = SimulatedBoard(
+            circuit_board(pace=vars(UNHURRIED_PACE) | {"cell_ticks": 8, "sample_ticks": 10})
+        )
         return passing(tmp_path, workload(chip, tmp_path), bench=SimulatedBench(board))
 
     with mock.patch.object(Charger, "repeat_tick", autospec=True, side_effect=Charger.repeat_tick) as repeat:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     from chargerhil_device.hardware.adc import Input
     from chargerhil_device.hardware.parts import Parts
-    from chargerhil_device.model.charger import Charger
+    from chargerhil_device.model.choose import Model
 
 _BIG_STEP_V = const(0.03)
 _INRUSH_STEP_V = const(1.0)
@@ -30,7 +30,7 @@ _HEAT_CHECK_TICKS = const(7)
 class Stages:
     """Holds what each channel should show, and moves the parts toward it."""
 
-    def __init__(self, parts: "Parts", charger: "Charger", run: "dict[str, Any]") -> None:
+    def __init__(self, parts: "Parts", charger: "Model", run: "dict[str, Any]") -> None:
         self._charger = charger
         self._limits = parts.limits
         self._tick_s: float = parts.bench["tick_ms"] / 1000
@@ -52,6 +52,7 @@ class Stages:
         self._misses = self._inrush_until_tick = self._dac_checked_tick = self._next_dac = 0
         self._dacs = list(dacs.values())
         self._load_jumped = self._sink_checked = False
+        self.measures_load = True
         self.reads_temp = bool(run["product_drives_temp"])
         for name, handler in (("current", self._on_current), ("bat", self._on_bat), ("temp", self._on_temp)):
             if name in readings and (name != "temp" or self.reads_temp):
@@ -168,6 +169,8 @@ class Stages:
         if amps > self._limits["current_a"]:
             raise Fault("over-current: BAT supplied %.2f A; look for a short in the product" % amps)
         if reading.since_tick < self._sink_moved_tick or reading.since_tick < self._bat_moved_tick:
+            return
+        if not self.measures_load:
             return
         sink, charger = self._sink, self._charger
         if sink is not None and sink.value > 0:

@@ -19,7 +19,7 @@ class FixedSource:
     def __init__(self, ohm: float) -> None:
         self.ohm = max(ohm, _LEAST_OHM)
         self.emf_v = 0.0
-        self.soc = 0.0
+        self.soc = self.rc_v = 0.0
         self.cold_scale = 1.0
 
     def place(self, level: float, segment: int) -> None:
@@ -53,7 +53,8 @@ class Cell(FixedSource):
         self._counts_per_amp_tick: float = step_s / spec["capacity_c"] * _FULL
         self._rc_ohm: float = spec["rc_ohm"]
         self._rc_per_tick: float = step_s / spec["rc_s"]
-        self._rc_v = self._carry = 0.0
+        self._drain_a: float = spec.get("drain_a", 0.0)
+        self.rc_v = self._carry = 0.0
         self._charge = self._segment = 0
 
     def place(self, level: float, segment: int) -> None:
@@ -61,7 +62,7 @@ class Cell(FixedSource):
         self._charge = int(level * _FULL)
         self.soc = level
         self._segment = segment
-        self._rc_v = self._carry = 0.0
+        self.rc_v = self._carry = 0.0
         low, _, ocv_v, ocv_slope, ohm, ohm_slope = self._segments[segment]
         level -= low
         self.emf_v = ocv_v + ocv_slope * level
@@ -74,7 +75,7 @@ class Cell(FixedSource):
 
     def advance(self, amp_ticks: float, ticks: int) -> None:
         """Take the current summed over `ticks`, and bring the voltage and resistance up to date."""
-        counts = amp_ticks * self._counts_per_amp_tick + self._carry
+        counts = (amp_ticks - self._drain_a * ticks) * self._counts_per_amp_tick + self._carry
         whole = int(counts)
         self._carry = counts - whole
         charge = self._charge + whole
@@ -84,10 +85,10 @@ class Cell(FixedSource):
         self.soc = soc = charge / _FULL
 
         span = ticks * self._rc_per_tick
-        rc_v = self._rc_v
+        rc_v = self.rc_v
         if span:
             share = span / (1 + span / 2) if span < 0.05 else 1 - exp(-span)
-            self._rc_v = rc_v = rc_v + (amp_ticks / ticks * self._rc_ohm * self.cold_scale - rc_v) * share
+            self.rc_v = rc_v = rc_v + (amp_ticks / ticks * self._rc_ohm * self.cold_scale - rc_v) * share
 
         low, high, ocv_v, ocv_slope, ohm, ohm_slope = self._segments[self._segment]
         while (soc > high and self._segment < self._last_segment) or (soc < low and self._segment):
@@ -102,6 +103,11 @@ class Cell(FixedSource):
         branch_rate = self._rc_per_tick * (1 + self._rc_ohm * self.cold_scale / self.ohm)
         charge_rate: float = self._segments[self._segment][3] * self._counts_per_amp_tick / _FULL / self.ohm
         return 0.5 / (branch_rate + charge_rate)
+
+
+def make_cell(spec: "dict[str, Any]", step_s: float) -> FixedSource:
+    """The cell that the host has described."""
+    return Cell(spec, step_s) if "points" in spec else FixedSource(spec["ohm"])
 
 
 def _slope(low: "list[float]", high: "list[float]", column: int) -> float:

@@ -4,7 +4,7 @@ from math import sqrt
 
 from micropython import const
 
-from chargerhil_device.model.cell import Cell, FixedSource
+from chargerhil_device.model.cell import make_cell
 from chargerhil_device.model.row import Row
 from chargerhil_device.model.settings import Settings
 
@@ -27,18 +27,24 @@ THERMAL = const(0x10)
 DROPOUT = const(0x20)
 INPUT = const(0x30)
 CHRG_LOW = const(0x40)
+CHRG_HIGH = const(0x100)
+ON_VIN = const(0x800)
 ABSENT = const(1)
 BACKWARDS = const(2)
 
+POWER_PATH_DROP_V = const(0.3)  # a Schottky diode
 _SHORT_OHM = const(1e-3)
 
 
 class Charger:
     """The chip, with its cell or the bare capacitor on BAT."""
 
+    drives_pins = True
+
     def __init__(self, settings: "dict[str, Any]", cell: "dict[str, Any]", cell_step_s: float) -> None:
         self.chip = Settings(settings)
-        self.cell = Cell(cell, cell_step_s) if "points" in cell else FixedSource(cell["ohm"])
+        self.cell = make_cell(cell, cell_step_s)
+        self.parts: tuple[object, ...] = (self, self.cell)  # all that holds state
         self.product_a = 0.0
         self.state = self.status = OFF
         self.vbat_v = self.ichg_a = self.cell_a = self.vprog_v = self.vin_pin_v = self.temp_ratio = 0.0
@@ -49,10 +55,11 @@ class Charger:
         self.finished = self.topping_off = self.shut_down = False
         self.filter_ticks = self.topoff_ticks = 0
         self.prog_connected = True
-        self._starting = False
+        self.prog_selected = self._starting = False
+        self.set_a = self._prog_idle_v = self._least_shown_a = 0.0
         # Kept as a distance from the float voltage, where a 22-bit float still resolves microvolts.
         self._capacitor_v = -self.chip.float_v
-        self._capacitor_step_v = self._drift_v = self._other_ohm = 0.0
+        self.capacitor_step_v = self._drift_v = self._other_ohm = 0.0
         # Constants of the no-cell tick, which is the dearest.
         self._empty_v = -self.chip.float_v
         self._recharge_v = self.chip.recharge_v - self.chip.float_v
@@ -67,7 +74,7 @@ class Charger:
             self.temp_ratio = row.temp_ratio
             self._temp_fault = row.temp_fault
         if row.changes_prog:
-            self.connect_prog(self.prog_connected)
+            self.connect_prog(self.prog_connected, self.prog_selected)
         if row.changes_cold:
             self.cell.chill(row.cold_scale)
         if row.battery != self.battery:
@@ -83,12 +90,17 @@ class Charger:
         """Take TEMP as a fraction of VIN, where the product drives it."""
         self.temp_ratio, self._temp_fault = ratio, self.chip.is_temp_fault(ratio)
 
-    def connect_prog(self, connected: bool) -> None:
-        """Follow the product's transistor under the set resistor."""
+    def connect_prog(self, connected: bool, selected: bool) -> None:
+        """Follow the product's transistor under the set resistor, and the pin that selects its other one."""
         chip, row = self.chip, self.row
-        self.prog_connected = connected
-        self.set_a = row.set_a if connected else chip.disabled_set_a
-        self._prog_idle_v = idle_v = row.prog_idle_v if connected else chip.disabled_prog_idle_v
+        self.prog_connected, self.prog_selected = connected, selected
+        if not connected:
+            self.set_a, idle_v = chip.disabled_set_a, chip.disabled_prog_idle_v
+        elif selected and row.set_a > chip.disabled_set_a:  # an open PROG pin is open for both
+            self.set_a, idle_v = chip.selected_set_a, chip.selected_prog_idle_v
+        else:
+            self.set_a, idle_v = row.set_a, row.prog_idle_v
+        self._prog_idle_v = idle_v
         self._least_shown_a = chip.no_cell_chrg_a or self.set_a * chip.termination_ratio
         self.shut_down = idle_v > (chip.restart_v if self.shut_down else chip.shutdown_v)
 
@@ -107,7 +119,7 @@ class Charger:
         if self.state == TOPOFF:
             self.topoff_ticks += ticks
         if self.battery == ABSENT and not self.ichg_a:
-            self._capacitor_v += self._capacitor_step_v * ticks
+            self._capacitor_v += self.capacitor_step_v * ticks
         self.count_charge()
 
     # `tick` and `_charge` are flat because a call costs as much as five statements on the board.
@@ -117,6 +129,12 @@ class Charger:
         vin_v = row.vin_v
         load_a = row.load_a + self.product_a
         battery = self.battery
+        path, path_a = 0, 0.0
+        if chip.has_power_path:
+            loaded_v = vin_v - load_a * row.source_ohm
+            if loaded_v - POWER_PATH_DROP_V > (0.0 if battery else self.cell.emf_v):
+                path, path_a = ON_VIN, load_a
+                vin_v, load_a = loaded_v, 0.0
         if battery:
             open_v = self._without_cell(load_a)
             ohm = self._other_ohm
@@ -141,7 +159,7 @@ class Charger:
         elif self.finished and self._stays_finished(open_v):
             status = DONE | chip.done_pin
         else:
-            status = self._charge(open_v, ohm)
+            status = self._charge(open_v, ohm, vin_v - open_v, path_a)
             ichg_a = self.ichg_a
             vprog_v = chip.prog_v * ichg_a / self.set_a
         self.state = state = status & 15
@@ -150,7 +168,7 @@ class Charger:
             self.finished = self.topping_off = False
             self.filter_ticks = 0
         vbat_v = open_v + ichg_a * ohm
-        self.status = status
+        self.status = status | path
         self.ichg_a = ichg_a
         self.vprog_v = vprog_v
         self.vin_pin_v = vin_v - ichg_a * row.source_ohm
@@ -168,7 +186,7 @@ class Charger:
     def is_timing(self) -> bool:
         """Whether a tick can differ from the last, although no input and not the cell has changed."""
         ends_topoff = self.state == TOPOFF and self.topoff_ticks >= self.chip.topoff_ticks
-        drifts = self.battery == ABSENT and self._capacitor_step_v != 0
+        drifts = self.battery == ABSENT and self.capacitor_step_v != 0
         return drifts or ends_topoff or self.filter_ticks != 0
 
     def repeat_tick(self) -> bool:
@@ -190,7 +208,8 @@ class Charger:
             self.finished = False
         return self.finished
 
-    def _charge(self, open_v: float, ohm: float) -> int:
+    def _charge(self, open_v: float, ohm: float, gap_v: float, path_a: float) -> int:
+        """`gap_v` is VIN over BAT at no charge current, and `path_a` what the load takes from VIN."""
         chip, row = self.chip, self.row
         fb_open = row.fb_open
         set_a = self.set_a
@@ -208,12 +227,11 @@ class Charger:
             regulating = True
 
         limit = 0
-        gap_v = row.vin_v - open_v
         loop_ohm = row.source_ohm + ohm
         if amps * (loop_ohm + chip.pass_ohm) > gap_v:
             limit, amps = DROPOUT, gap_v / (loop_ohm + chip.pass_ohm)
-        if amps > row.input_limit_a:
-            limit, amps = INPUT, row.input_limit_a if row.input_limit_a > 0 else 0.0
+        if amps + path_a > row.input_limit_a:
+            limit, amps = INPUT, row.input_limit_a - path_a if row.input_limit_a > path_a else 0.0
         across_v = gap_v - amps * loop_ohm
         if across_v < chip.sleep_v:
             if gap_v < chip.wake_v:
@@ -225,7 +243,7 @@ class Charger:
             root = gap_v * gap_v - 4 * loop_ohm * limit_w
             limit = THERMAL
             amps = 2 * limit_w / (gap_v + (sqrt(root) if root > 0 else 0)) if limit_w > 0 else 0.0
-        if amps > row.collapse_a:
+        if amps > row.collapse_a - path_a:
             self.ichg_a = 0.0
             return OFF
 
@@ -276,6 +294,8 @@ class Charger:
         now_v = self._capacitor_v - self._empty_v
         drain_a = load_a + chip.no_cell_drain_a
         amps = -drain_a if now_v >= 0 else drain_a
+        if chip.detect_a and self.state == DONE:
+            amps += chip.detect_a
         if chip.pull_up_siemens:
             amps += chip.pull_up_siemens * (self.row.vin_v - now_v)
         self._drift_v = drift_v = amps * ohm
@@ -305,11 +325,15 @@ class Charger:
             after_v = self._recharge_v - 1e-5
         elif (after_v < empty_v) != (before_v < empty_v):  # a drain stops at 0 V
             after_v = empty_v
+        elif chip.detect_a and after_v >= chip.no_cell_rise_v:  # the chip has seen that there is no cell
+            self.status &= ~CHRG_HIGH
+            if before_v <= chip.no_cell_rise_v and not chip.pull_up_siemens:
+                after_v = chip.no_cell_rise_v
         self._capacitor_v = after_v
-        self._capacitor_step_v = after_v - before_v
+        self.capacitor_step_v = after_v - before_v
         self.vbat_v = after_v - empty_v
         if chip.no_cell_hides_chrg and load_a < self._least_shown_a:
             self.status &= ~CHRG_LOW
             if self._drift_v < self._recharge_v and chip.done_pin and self.state == CV:
-                self.status = DONE | chip.done_pin
+                self.status = DONE | chip.done_pin | self.status & ON_VIN
         return 0.0

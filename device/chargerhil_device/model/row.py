@@ -18,7 +18,7 @@ class Row:
         self.set_a = self.prog_idle_v = self.battery = self.fb_open = self.cell_level = 0.0
         self.heat_limit_w = self.collapse_a = self.input_limit_a = 0.0
         self.forcing = self.force_vbat_v = self.force_vtemp_v = self.force_vprog_v = self.more_follows = 0.0
-        self.delay_ticks = self.cell_segment = self.force_keep = self.force_pins = 0
+        self.delay_ticks = self.cell_segment = self.force_keep = self.force_pins = self.driven = 0
         self.temp_fault = self.changes_prog = self.changes_cold = False
         self.following = self
 
@@ -28,12 +28,15 @@ class Row:
         (
             _, _, _, _, _,
             delay_ticks, vin_v, source_ohm, self.load_a, ambient_c, temp_ratio, self.cold_scale,
-            self.set_a, self.prog_idle_v, self.battery, self.fb_open, self.cell_level, cell_segment,
+            self.set_a, self.prog_idle_v, self.battery, flags, self.cell_level, cell_segment,
             self.forcing, force_mask, force_pins, self.force_vbat_v, self.force_vtemp_v, self.force_vprog_v,
             self.more_follows, _,
         ) = frame
         # fmt: on
         self.delay_ticks = int(delay_ticks)
+        bits = int(flags) if flags else 0
+        self.fb_open = bits & 1
+        self.driven = bits >> 1  # the product's inputs that are on
         self.cell_segment = int(cell_segment) if cell_segment >= 0 else -1
         self.force_keep = ~int(force_mask) if force_mask else -1
         self.force_pins = int(force_pins) if force_pins else 0

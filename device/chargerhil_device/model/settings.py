@@ -50,6 +50,9 @@ class Settings:
     done_pin: int
 
     def __init__(self, values: "dict[str, Any]") -> None:
+        # A host of the first release sends none of these.
+        self.selected_set_a = self.selected_prog_idle_v = self.detect_a = self.no_cell_rise_v = 0.0
+        self.has_power_path = False
         for name, value in values.items():
             setattr(self, name, value)
 

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from chargerhil.files.bench import PINS
 from chargerhil.files.board import Board
 from chargerhil_device import REVISION
 
@@ -9,14 +10,18 @@ if TYPE_CHECKING:
     from chargerhil.bench.needs import Needs
 
 _DACS = {"vbat": "bat", "vprog": "prog", "vtemp": "temp"}
+_MOST_TICKS = 1 << 30
 _VBUS_SPAN_V = (4.75, 5.25)
 
 
 def unmet_need(needs: "Needs", board: Board) -> str | None:
     """Why this bench cannot run the scenario, if it cannot."""
-    if isinstance(board, dict):
-        board = Board.from_wire(board)
-    return _old_firmware(needs, board) or _missing_channel(needs, board) or _past_limit(needs, board)
+    return (
+        needs.refusal
+        or _old_firmware(needs, board)
+        or _missing_channel(needs, board)
+        or _past_limit(needs, board)
+    )
 
 
 def _old_firmware(needs: "Needs", board: Board) -> str | None:
@@ -29,8 +34,11 @@ def _old_firmware(needs: "Needs", board: Board) -> str | None:
 
 def _missing_channel(needs: "Needs", board: Board) -> str | None:
     dacs, pins = board.dacs, board.pins
+    if taken := sorted({*needs.drive, *needs.watched} & set(PINS) - {"charge_enable"}):
+        return f"'{taken[0]}' is the name of one of the bench's own pins; rename that wire of the product's"
     has = {signal for signal, dac in _DACS.items() if dac in dacs} | {*pins, *board.watch, *board.outputs}
     has |= {"vin", "vbus"} if "vin" in pins or "vin" in dacs else set()
+    has |= {"draw"} if "current" in board.adcs else set()
     has |= {"vtemp_input"} if "temp" in board.adcs else set()
     if missing := sorted({*needs.channels, *needs.drive} - has):
         return f"the bench has no channel for {', '.join(missing)}; add it to the bench, or use another"
@@ -45,6 +53,9 @@ def _missing_channel(needs: "Needs", board: Board) -> str | None:
 
 
 def _past_limit(needs: "Needs", board: Board) -> str | None:
+    if board.real and needs.longest_s * 1000 / board.tick_ms >= _MOST_TICKS:
+        days = _MOST_TICKS * board.tick_ms // 86_400_000
+        return f"a board counts ticks for at most {days} days; shorten the scenario, or add `speed`"
     asked = [
         ("BAT", needs.vbat_v, board.reach("bat"), "V"),
         ("VIN", needs.vin_v, board.reach("vin"), "V"),

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from chargerhil.bench.needs import Needs
-from chargerhil.bench.run_settings import watched_wires as watched_wires  # until its users have moved
 from chargerhil.bench.virtual.forecast import Observer
 from chargerhil.charger.circuit import Circuit
 from chargerhil.files.board import Board

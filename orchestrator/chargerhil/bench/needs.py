@@ -3,10 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from chargerhil.bench.fit import unmet_need as unmet_need  # until its users import it from there
+from chargerhil.bench.run_settings import driven_wires, watched_wires
 from chargerhil.charger.circuit import Circuit
+from chargerhil.files.product.wiring import VSYS_WIRE
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.case import Case
+from chargerhil.scenario.cell_only import cannot_do
 from chargerhil.scenario.rows import CHARGE_INPUTS, default_charge
 
 _CELL_MARGIN_V = 0.05
@@ -29,6 +31,8 @@ class Needs:
     drive: tuple[str, ...] = ()  # the product's inputs, such as buttons
     cell_only: bool = False
     features: frozenset[str] = frozenset()  # in the user's words, what a board of the first revision lacks
+    longest_s: float = 0
+    refusal: str | None = None  # why no bench can run it
 
     @property
     def vin_v(self) -> float:
@@ -47,17 +51,16 @@ def needs_of(case: Case, circuit: Circuit) -> Needs:
     vin_v = max(levels)
     cell_v = max([*numbers["ocv"], *(pack.ocv_at(soc / 100) for soc in numbers["soc"])])
     unregulated = "open" in seen["fb"] or ("absent" in seen["battery"] and circuit.section.bat_pull_up_ohm)
-    vbat_v = max(min(circuit.float_v, vin_v), cell_v, vin_v if unregulated else 0)
+    float_v = circuit.float_v + (
+        circuit.values.get("no_cell_rise_v", 0) if "absent" in seen["battery"] else 0
+    )
+    vbat_v = max(min(float_v, vin_v), cell_v, vin_v if unregulated else 0)
     shuts_down = "open" in seen["r_set"] or "charge_enable" in product.wiring
     prog_floats = shuts_down and "prog_pull_up_a" in circuit.values
-    wires = set(product.wiring) if product.firmware else set()
-    if any(wire.pull_up == "vin" for wire in product.wiring.values()) and product.firmware:
-        wires.add("vbus")
-    if "vtemp" in wires and product.wiring["vtemp"].driven_by == "product":
-        wires = wires - {"vtemp"} | {"vtemp_input"}
+    set_ohms = [circuit.r_set_ohm, circuit.section.r_select_ohm or circuit.r_set_ohm, *numbers["r_set"]]
     return Needs(
-        channels=frozenset(wires | seen["forced"]),  # type: ignore[arg-type]
-        watched=product.watched if product.firmware else (),
+        channels=frozenset(_channels(case, circuit) | {str(name) for name in seen["forced"]}),
+        watched=watched_wires(case),
         vin_levels_v=levels,
         sags=any(numbers["source_resistance"]),
         lowest_v=min(
@@ -66,9 +69,39 @@ def needs_of(case: Case, circuit: Circuit) -> Needs:
         vbat_v=max([vbat_v, *numbers["vbat"]]),
         vtemp_v=max([vin_v if circuit.divider else 0, *numbers["vtemp"]]),
         vprog_v=max([vin_v if prog_floats else circuit.values["prog_v"], *numbers["vprog"]]),
-        charge_a=max(circuit.prog(r_set)[0] for r_set in [circuit.r_set_ohm, *numbers["r_set"]]),
-        product_a=product.load_a,
+        charge_a=max(circuit.prog(r_set)[0] for r_set in set_ohms),
+        product_a=product.peak_a + _divider_a(case, vbat_v),
+        drive=driven_wires(case),
+        cell_only=circuit.is_real,
+        features=circuit.new_features | ({"a product's inputs"} if driven_wires(case) else set()),
+        longest_s=case.longest_s,
+        refusal=cannot_do(circuit, case.start, (*case.rules, *case.actions)),
     )
+
+
+def _divider_a(case: Case, vbat_v: float) -> float:
+    wire = case.product.file.wiring.get("vbat")
+    return vbat_v / wire.resistance_ohm if wire and wire.resistance_ohm else 0.0
+
+
+def _channels(case: Case, circuit: Circuit) -> set[str]:
+    product = case.product.file
+    wires = set(product.wires("status", "analog", "vbus", "watched")) if product.firmware else set()
+    if VSYS_WIRE in product.wires("analog") and product.firmware:
+        wires = wires - {VSYS_WIRE} | {"vbat", "vbus"}
+    if any(wire.pull_up == "vin" for wire in product.wiring.values()) and product.firmware:
+        wires.add("vbus")
+    if "vtemp" in wires and product.wiring["vtemp"].driven_by == "product":
+        wires = wires - {"vtemp"} | {"vtemp_input"}
+    is_serial = product.firmware is not None and product.firmware.type == "serial"
+    if "draw" in case.signals or (is_serial and case.signals & {"mcu", "boots"}):
+        wires.add("draw")
+    if circuit.is_real:
+        sensed = {f"{name}_sense" for name in case.signals & {"chrg", "done"}}
+        return wires - {"chrg", "done", "vprog"} | {"vbat", "vbus", "draw"} | sensed
+    if "chrg" in wires and "stat" in circuit.chip.pins:
+        wires.add("chrg_high")
+    return wires | {"vbus"} if circuit.has_power_path and product.firmware else wires
 
 
 def _values_used(case: Case, circuit: Circuit) -> dict[str, set[float | str]]:

@@ -6,7 +6,14 @@ from chargerhil.charger.parameters import unit_of
 from chargerhil.files.quantities import format_quantity
 from chargerhil_device.model.chips.chip import Chip
 
-_PIN_NAMES = {"chrg": "CHRG", "done": "DONE", "vprog": "PROG", "vtemp": "TEMP", "fb": "FB"}
+_PIN_NAMES = {
+    "chrg": "CHRG",
+    "stat": "(three-state)",
+    "done": "DONE",
+    "vprog": "PROG",
+    "vtemp": "TEMP",
+    "fb": "FB",
+}
 
 
 def chip_table(chips: Iterable[Chip]) -> str:

@@ -32,7 +32,6 @@ ADC_RANGES_V = (0.256, 0.512, 1.024, 2.048, 4.096, 6.144)
 # many ticks must lie between samples, and between the rows of a long ramp or replay.
 _BUDGET_SHARE, _LEAST_BUDGET_US = 0.65, 900
 _TICKS_AT_2_MS = {"sample_ticks": 10, "row_ticks": 10, "cell_ticks": 8}
-UNHURRIED_PACE = vars(board.UNHURRIED_PACE)  # until its users have moved
 
 
 class Bus(Schema):

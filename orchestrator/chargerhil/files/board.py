@@ -92,6 +92,7 @@ class Board:
     watch: dict[str, str]
     limits: Limits
     outputs: dict[str, str] = field(default_factory=dict)
+    loop_ohm: float = 0  # between BAT and the terminal for a product that keeps its charger
     # These two are learnt from a board that answers.
     real: bool = False
     revision: int = REVISION
@@ -105,9 +106,6 @@ class Board:
         """As the firmware reads it."""
         described: dict[str, Any] = _adapter().dump_python(self, exclude_defaults=True)
         return described
-
-    def __getitem__(self, key: str) -> Any:
-        return self.to_wire()[key]
 
     def limited_by(self, limits: Limits) -> Self:
         """Limits can only be tightened."""

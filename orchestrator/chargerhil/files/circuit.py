@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 from chargerhil.files import quantities
 from chargerhil.files.schema import (
     AmpHours,
+    Amps,
     BadValue,
     Celsius,
     Farads,
@@ -15,7 +16,9 @@ from chargerhil.files.schema import (
     Quantity,
     RelativePath,
     Schema,
+    Volts,
     any_case,
+    choose,
     one_of,
 )
 from chargerhil_device.model.chips import CHIPS
@@ -74,7 +77,49 @@ class ChargerSection(Schema):
     r4_ohm: PositiveOhms | None = Field(None, alias="r4", description="CN3085: from FB to ground.")
     r5_ohm: PositiveOhms | None = Field(None, alias="r5", description="CN3085: the timer's resistor.")
     c1_f: Farads | None = Field(None, alias="c1", description="CN3085: the timer's capacitor.")
+    r_select_ohm: PositiveOhms | None = Field(
+        None, alias="r_select", description="The set resistance while the wire `charge_select` is active."
+    )
+    power_path: bool = Field(False, description="The product runs from VIN, and not from BAT, when it can.")
+    real: bool = Field(False, description="The product keeps its charger, and the bench is the cell alone.")
     overrides: dict[str, Any] = Field({}, description="Any parameter that `chargerhil chips NAME` lists.")
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _real_alone(cls, data: Any, validate: Any) -> Any:
+        if isinstance(data, str) and data.strip().lower() != "real":
+            raise ValueError(f"write `real`, or a mapping such as {{chip: {data}, r_set: 2k}}")
+        return validate({"real": True} if isinstance(data, str) else data)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [handler(schema), {"const": "real"}]}
+
+
+class Protection(Schema):
+    """A DW01-class protector. The defaults are the DW01's, with 50 mΩ of switches."""
+
+    over_discharge_v: Volts = Field(2.4, alias="over_discharge")
+    release_v: Volts = Field(3.0, alias="release", description="Charging past this ends an over-discharge.")
+    over_current_a: Amps = Field(3.0, alias="over_current")
+    over_voltage_v: Volts = Field(4.3, alias="over_voltage", description="4.425 V for a 4.35 V cell.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if not 0 < self.over_discharge_v <= self.release_v < self.over_voltage_v:
+            raise ValueError(
+                "the voltages must rise from `over_discharge` through `release` to `over_voltage`"
+            )
+        if not self.over_current_a:
+            raise BadValue("0 A would cut off any load; 3A is usual", "over_current")
+        return self
+
+
+def _protection(value: object) -> object:
+    if isinstance(value, dict | Protection | None):
+        return value
+    word = choose("protection", value, ("true", "yes", "DW01", "false", "no", "none"))
+    return {} if word in ("true", "yes", "DW01") else None
 
 
 class CellSection(Schema):
@@ -89,6 +134,15 @@ class CellSection(Schema):
     resistance_ohm: Annotated[float, Quantity(quantities.OHM, 0, 1e4)] | None = Field(
         None, alias="resistance", description="Of a fixed source, or of a real cell at half charge and 25 °C."
     )
+    protection: Annotated[
+        Protection | None, BeforeValidator(_protection, json_schema_input_type=Protection | bool)
+    ] = None
+    health_pct: Annotated[float, Quantity(quantities.PERCENT, 20, 100)] = Field(
+        100, alias="health", description="The capacity that age has left. The resistance doubles by 80%."
+    )
+    self_discharge_pct: Annotated[float, Quantity(quantities.PERCENT, 0, 100)] = Field(
+        0, alias="self_discharge", description="The charge lost in 30 days."
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -98,4 +152,9 @@ class CellSection(Schema):
             raise ValueError("'capacity' is missing; add it, such as `capacity: 1000mAh`")
         if self.series > 1 and self.type not in (None, "nimh"):
             raise BadValue("only NiMH cells go in series; remove `series`", "series")
+        if self.protection and (self.type == "nimh" or self.series > 1):
+            raise BadValue("a protector guards one Li-ion cell; remove `protection`", "protection")
+        for field, key in (("health_pct", "health"), ("self_discharge_pct", "self_discharge")):
+            if self.type == "fixed" and field in self.model_fields_set:
+                raise BadValue(f"a fixed source has no capacity to lose; remove `{key}`", key)
         return self

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from chargerhil.files.quantities import AMP, CELSIUS, NUMBER, OHM, PERCENT, VOLT, Unit
-from chargerhil_device.model.signals import BATTERIES, LIMITS, STATES
+from chargerhil_device.model.signals import BATTERIES, LIMITS, PATHS, PROTECTIONS, STAT_LEVELS, STATES
 
 TIME_COLUMN = "time_s"
 LIMIT_TIME_S = 4 * 10**9
@@ -41,6 +41,9 @@ COLUMNS = (
     Column("soc", "soc_pct", "other", PERCENT),
     Column("chrg", "chrg", "output", words=PIN_WORDS),
     Column("done", "done", "output", words=PIN_WORDS),
+    Column("stat", "stat", "other", words=STAT_LEVELS),
+    Column("protection", "protection", "other", words=PROTECTIONS),
+    Column("path", "path", "other", words=PATHS),
     Column("source_resistance", "source_resistance_ohm", "input", OHM),
     Column("cell_temp", "cell_temp_c", "input", CELSIUS),
     Column("ambient", "ambient_c", "input", CELSIUS),

@@ -31,6 +31,3 @@ class Description:
             raise BenchError("the board's bench.json is damaged; run `chargerhil deploy`") from None
         board = replace(board, real=reply["platform"] != "virtual", revision=reply.get("revision", 1))
         return Description(reply["version"], reply["platform"], reply["serial_number"], board)
-
-    def __getitem__(self, key: str) -> Any:
-        return self.board.to_wire() if key == "bench" else getattr(self, key)

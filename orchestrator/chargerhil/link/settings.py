@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from chargerhil.charger.settings import CellSettings, ChipSettings
 from chargerhil.files.board import Limits
 
 
@@ -10,8 +11,8 @@ from chargerhil.files.board import Limits
 class RunSettings:
     """The `configure` request. docs/protocol.md gives the meaning of each key."""
 
-    chip: dict[str, Any]
-    cell: dict[str, Any]
+    chip: ChipSettings
+    cell: CellSettings
     speed: float
     cell_ticks: int
     watch: tuple[str, ...]
@@ -20,7 +21,15 @@ class RunSettings:
     product_drives_temp: bool
     load_floor_a: float
     limits: Limits
+    select_active_high: bool = True
+    drive: tuple[str, ...] = ()
+    cell_only: bool = False
+    loop_ohm: float = 0
 
     def to_wire(self) -> dict[str, Any]:
         """As JSON takes it."""
-        return vars(self) | {"limits": asdict(self.limits)}
+        return vars(self) | {
+            "chip": self.chip.wire(),
+            "cell": self.cell.wire(),
+            "limits": asdict(self.limits),
+        }

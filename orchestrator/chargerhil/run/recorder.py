@@ -17,7 +17,8 @@ from chargerhil.scenario.product_signals import product_signals
 TRACE_NAME, CONSOLE_NAME = "trace.csv", "console.log"
 _COLUMNS = (
     "time_s,state,vin_v,vbat_v,ichg_a,load_a,vprog_v,vtemp_v,tj_c,soc_pct,chrg,done,limit,vin_pin_v,"
-    "source_resistance_ohm,cell_temp_c,ambient_c,battery,r_set_ohm,ntc,fb,ocv_v,measured_load_a,measured_vbat_v"
+    "source_resistance_ohm,cell_temp_c,ambient_c,battery,r_set_ohm,ntc,fb,ocv_v,measured_load_a,measured_vbat_v,"
+    "stat,protection,path"
 )
 # A row is written when a signal has drifted this far from the last row.
 _DRIFT_V, _DRIFT_SHARE, _DRIFT_A, _DRIFT_SOC = 0.002, 0.01, 1e-5, 0.005
@@ -45,6 +46,7 @@ class Recorder:
     def attach(self, view: View, tick_s: float) -> None:
         """Say where the values come from."""
         self._view, self._tick_s = view, tick_s
+        self._has_stat = "stat" in view.circuit.chip.pins
 
     def sample(self, tick: int, is_change: bool) -> None:
         """The view has moved on to `tick`."""
@@ -53,7 +55,7 @@ class Recorder:
             is_change
             or old is None
             or abs(new.vbat_v - old.vbat_v) > _DRIFT_V
-            or abs(new.ichg_a - old.ichg_a) > old.ichg_a * _DRIFT_SHARE + _DRIFT_A
+            or abs(new.ichg_a - old.ichg_a) > abs(old.ichg_a) * _DRIFT_SHARE + _DRIFT_A
             or abs(new.measured_load_a - old.measured_load_a)
             > abs(old.measured_load_a) * _DRAW_SHARE + _DRAW_A
             or abs(new.soc - old.soc) > _DRIFT_SOC
@@ -98,7 +100,9 @@ class Recorder:
             f"{view.junction_c(sample):.3f},{sample.soc * 100:.5f},"
             f"{read['chrg'](sample)},{read['done'](sample)},"
             f"{read['limit'](sample)},{view.vin_pin_v(sample):.6f},{self._input_text[1]},"
-            f"{sample.measured_load_a:.7f},{sample.measured_vbat_v:.4f}"
+            f"{sample.measured_load_a:.7f},{sample.measured_vbat_v:.4f},"
+            f"{read['stat'](sample) if self._has_stat else ''},"
+            f"{read['protection'](sample)},{read['path'](sample)}"
             + "".join([f",{_cell(view.value(name))}" for name in self._dut])
             + "\n"
         )

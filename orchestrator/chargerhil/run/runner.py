@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import cast
 
 from chargerhil.bench.interface import Rig
+from chargerhil.bench.run_settings import driven_wires
 from chargerhil.charger.circuit import Circuit
 from chargerhil.files.quantities import SECOND, format_quantity
 from chargerhil.results.model import StepWindow
@@ -32,7 +33,7 @@ class Run:
         self._rig, self._recorder, self._rules = rig, recorder, case.rules
         self._is_fixed_source = circuit.pack.is_fixed
         self._start: Values | None = case.start
-        rows = RowBuilder(circuit)
+        rows = RowBuilder(circuit, driven_wires(case))
         self._timeline = Timeline(rows, self.clock.tick_s, rig.board.pace.row_ticks, watcher.warnings)
         for rule in case.rules:
             watcher.begin(Rule(rule, watcher.witness, NEVER))
@@ -72,6 +73,9 @@ class Run:
         timed = self.clock.lay_out(actions)
         opening = next((each for each in timed if isinstance(each.action, act.STIMULI)), None)
         rows_before, shift = self.clock.rows_seen, 0
+        if opening and first is None and self.clock.now < self.clock.fresh:
+            self.watcher.run_to(self.clock.fresh)  # a pulse's end, from a caller that goes step by step
+            rows_before = self.clock.rows_seen
         if opening or first is not None:
             self._rig.schedule(self._timeline.rows(timed, charge, first))
         for each in timed:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from chargerhil.bench.run_settings import watched_wires
 from chargerhil.bench.virtual.forecast import Observer
 from chargerhil.charger.circuit import Circuit
+from chargerhil.charger.status import READERS
 from chargerhil.files.conditions import Condition, Value
 from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.firmware.events import ConsoleLine, ProductEvent
@@ -16,7 +17,6 @@ from chargerhil.scenario.actions import Clauses
 from chargerhil.scenario.case import Case
 from chargerhil.scenario.chip_pins import lacked_pin
 from chargerhil_device.model.charger import Charger
-from chargerhil_device.model.signals import CHRG_LOW, DONE_LOW, LIMIT_MASK, LIMITS, STATE_MASK, STATES
 
 Inputs = Mapping[str, float | str]
 Reader = Callable[[Sample], Value]
@@ -38,10 +38,7 @@ class View:
         self._reports = [DUT_PREFIX + name for name in case.product.file.reports]
         pack = circuit.pack
         self.readers: dict[str, Reader] = {
-            "state": lambda sample: STATES[sample.status & STATE_MASK],
-            "limit": lambda sample: LIMITS[(sample.status & LIMIT_MASK) >> 4],
-            "chrg": lambda sample: "low" if sample.status & CHRG_LOW else "released",
-            "done": lambda sample: "low" if sample.status & DONE_LOW else "released",
+            **{name: _word_reader(word_of) for name, word_of in READERS.items()},
             "vbat": lambda sample: sample.vbat_v,
             "ichg": lambda sample: sample.ichg_a,
             "vprog": lambda sample: sample.vprog_v,
@@ -66,7 +63,7 @@ class View:
 
     def vin_pin_v(self, sample: Sample) -> float:
         """What reaches the chip, after the cable."""
-        return float(self.inputs["vin"]) - sample.ichg_a * float(self.inputs["source_resistance"])
+        return self.circuit.vin_pin_v(self.inputs, sample.status, sample.ichg_a, sample.measured_load_a)
 
     def junction_c(self, sample: Sample) -> float:
         """The temperature of the die."""
@@ -124,6 +121,10 @@ class View:
             return [read(sample) > limit for read, limit in limits]  # type: ignore[operator]
 
         return sides if limits else None
+
+
+def _word_reader(word_of: Callable[[int], str]) -> Reader:
+    return lambda sample: word_of(sample.status)
 
 
 def _pin_reader(mask: int) -> Reader:

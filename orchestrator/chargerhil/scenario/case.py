@@ -16,6 +16,7 @@ from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.firmware.kinds import check_firmware
 from chargerhil.scenario.actions import Action, Await, Loop, Play, Rule, Values, every_action, judged_signals
 from chargerhil.scenario.binding import Binder, check_pins, located
+from chargerhil.scenario.cell_only import cannot_do
 
 if TYPE_CHECKING:
     from chargerhil.results.model import RunResult
@@ -115,7 +116,8 @@ def bind_case(document: Document, product: Product | None = None) -> Case:
     _check_size(document, actions)
     name = file.name or document.path.stem
     case = Case(name, document, str(document.path), product, circuit.section, circuit.pack, file, start)
-    return replace(case, rules=rules, actions=actions)
+    refusal = cannot_do(circuit, start, (*rules, *actions))
+    return replace(case, rules=rules, actions=actions, skip_reason=refusal or "")
 
 
 def build_circuit(

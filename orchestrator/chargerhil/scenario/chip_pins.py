@@ -5,6 +5,7 @@ from chargerhil.charger.circuit import Circuit
 # The chip pin that a signal or wire is on, and that pin's name in the datasheet.
 CHIP_PINS = {
     "done": ("done", "DONE"),
+    "stat": ("stat", "three-state STAT"),
     "vtemp": ("vtemp", "TEMP"),
     "ntc": ("vtemp", "TEMP"),
     "fb": ("fb", "FB"),

@@ -1,15 +1,17 @@
 """The inputs as they will stand, and the rows that carry them to the board."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from chargerhil.charger.circuit import Circuit
 from chargerhil.charger.thermistor import arrhenius
+from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.link.session import Row
 from chargerhil.scenario.actions import Values
-from chargerhil_device.model.signals import BATTERIES, CHRG_LOW, DONE_LOW, NOT_FORCED_V, UNCHANGED
+from chargerhil_device.model.signals import BATTERIES, CHRG_HIGH, CHRG_LOW, DONE_LOW, NOT_FORCED_V, UNCHANGED
 
 CHARGE_INPUTS = ("soc", "ocv")
-_PIN_BITS = {"chrg": CHRG_LOW, "done": DONE_LOW}
+_PIN_MASKS = {"chrg": CHRG_LOW | CHRG_HIGH, "done": DONE_LOW}
+_PIN_BITS = {("chrg", "low"): CHRG_LOW, ("done", "low"): DONE_LOW}
 _DEFAULTS: Values = {
     "vin": 0.0,
     "source_resistance": 0.0,
@@ -30,11 +32,12 @@ def default_charge(circuit: Circuit) -> Values:
 
 
 class RowBuilder:
-    """Gathers changes, and makes a row of them when asked."""
+    """Gathers changes, and makes a row of them when asked. `driven` names the product's input wires."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, driven: Sequence[str] = ()) -> None:
         self._circuit = circuit
-        self.inputs: Values = _DEFAULTS | {"r_set": circuit.r_set_ohm}
+        self._driven = [DUT_PREFIX + name for name in driven]
+        self.inputs: Values = _DEFAULTS | {"r_set": circuit.r_set_ohm} | dict.fromkeys(self._driven, "off")
         self.forced: Values = {}
         self._placement = (0.0, UNCHANGED)
         self.change(default_charge(circuit))
@@ -63,7 +66,8 @@ class RowBuilder:
         """Everything as it now stands, in the order of `Row.decode` on the board."""
         circuit, inputs, forced = self._circuit, self.inputs, self.forced
         cell_temp_c = float(inputs["cell_temp"])
-        pins = {bit: forced[name] == "low" for name, bit in _PIN_BITS.items() if name in forced}
+        pins = [(name, str(forced[name])) for name in _PIN_MASKS if name in forced]
+        driven = sum(1 << bit for bit, name in enumerate(self._driven) if inputs[name] == "on")
         numbers = [
             float(inputs["vin"]),
             float(inputs["source_resistance"]),
@@ -73,11 +77,11 @@ class RowBuilder:
             arrhenius(circuit.pack.cold_k, cell_temp_c),
             *circuit.prog(inputs["r_set"]),
             BATTERIES.index(str(inputs["battery"])),
-            inputs["fb"] == "open",
+            (inputs["fb"] == "open") | driven << 1,
             *self._placement,
             bool(forced),
-            sum(pins),
-            sum(bit for bit, is_low in pins.items() if is_low),
+            sum(_PIN_MASKS[name] for name, _ in pins),
+            sum(_PIN_BITS.get(pin, 0) for pin in pins),
             *(float(forced.get(name, NOT_FORCED_V)) for name in ("vbat", "vtemp", "vprog")),
         ]
         self._placement = (0.0, UNCHANGED)

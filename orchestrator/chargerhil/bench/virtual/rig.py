@@ -76,8 +76,8 @@ class VirtualBench(Bench):
                 brownout_v(case.product.file, case.pack),
                 seed,
                 round(case.file.uptime_s * 1000),
-                getattr(circuit, "corner", "typ"),
-                getattr(circuit, "has_power_path", False),
+                circuit.corner,
+                circuit.has_power_path,
             )
         return rig
 
