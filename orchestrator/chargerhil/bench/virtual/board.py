@@ -2,12 +2,14 @@
 
 from chargerhil.bench.virtual.forecast import Forecast, Observer
 from chargerhil.bench.virtual.hardware import VirtualHardware
+from chargerhil.bench.virtual.played import make_virtual_model
 from chargerhil.bench.virtual.product import VirtualProduct
 from chargerhil_device.emulator import Emulator
 from chargerhil_device.engine import Engine
+from chargerhil_device.model.signals import NOT_FORCED_V, ON_VIN
 
 _MOST_FRAMES = 10_000
-_MEASURING_TICKS = 20  # long enough for the current ADC to see a new load
+_VOLTS_PER_SLICE = 0.01
 
 
 class VirtualBoard:
@@ -16,15 +18,16 @@ class VirtualBoard:
     def __init__(self, hardware: VirtualHardware, product_load_a: float = 0, may_jump: bool = True) -> None:
         self.hardware = hardware
         self.emulator = Emulator(hardware.board.to_wire(), hardware)
+        self.emulator.make_model = make_virtual_model
         self.tick_ns = self.emulator.tick_ms * 1_000_000
         self.product: VirtualProduct | None = None
         self.observer: Observer | None = None
-        self._load_a = product_load_a
+        self._steady_a = product_load_a  # of a product that has no firmware here
         self._may_jump = may_jump
         self._forecast: Forecast | None = None
         self._engine: Engine | None = None
-        self._target_tick = self._measuring_until_tick = self._epoch_ns = 0
-        self._waited_s = 0.0
+        self._target_tick = self._epoch_ns = 0
+        self._waited_s = self._draw_a = self._owed_amp_ticks = self._volts_per_ns = 0.0
 
     def write(self, data: bytes) -> None:
         """Bytes from the host."""
@@ -53,46 +56,98 @@ class VirtualBoard:
         if engine is None:
             return
         if self._forecast is None or engine is not self._engine:
-            self._engine, self._forecast = engine, Forecast(engine.charger)
-            self._target_tick, self._epoch_ns = 0, self.hardware.now_ns
-            self.follow_nets(engine.tick)
+            self._forecast = self._adopt(engine)
         if until_tick <= engine.tick:
             return
         if self._target_tick <= engine.tick:
-            self._target_tick = engine.tick + self._quiet_ticks(engine, self._forecast, until_tick)
+            self._plan(engine, self._forecast, until_tick)
         self._target_tick = min(self._target_tick, until_tick)
-        product = self.product
-        while product:
-            if product.pins_changed:
-                self._target_tick = min(self._target_tick, max(self._product_tick(), engine.tick + 1))
-            if product.events:
-                return
-            if product.now_ns >= self._target_tick * self.tick_ns:
-                break
-            product.run(self._target_tick * self.tick_ns)
-        self._step(engine, self._forecast, self._target_tick)
+        if self.product is None or self._run_product(engine, self.product):
+            self._step(engine, self._target_tick)
+
+    def follow_nets(self, tick: int) -> None:
+        """Start or stop the product as its supply says."""
+        if self.product:
+            self.product.follow_supply()
+
+    def _adopt(self, engine: Engine) -> Forecast:
+        """A run has begun. The model is told the product's draw, since no shunt resolves its microamps."""
+        self._engine, self._target_tick, self._epoch_ns = engine, 0, self.hardware.now_ns
+        engine.stages.measures_load = False
+        self._draw_a = engine.charger.product_a = self._steady_a
+        self._owed_amp_ticks = 0.0
+        if self._may_jump:
+            self._measure_at_once(engine)
+        self.follow_nets(engine.tick)
+        return Forecast(engine.charger)
+
+    def _measure_at_once(self, engine: Engine) -> None:
+        """A scan of the ADCs takes several steps, and would show BAT as it was that many jumps ago."""
+        stages, hardware, write_bat = engine.stages, self.hardware, engine.stages.set_bat
+
+        def set_bat(vbat_v: float, tick: int) -> None:
+            write_bat(vbat_v, tick)
+            stages.measured_vbat_v = hardware.measure("bat")
+            stages.pull_until_tick = 0  # no capacitor here needs the sink's help
+
+        stages.set_bat = set_bat  # type: ignore[method-assign]
+        stages.measured_vbat_v = hardware.measure("bat")
+        engine.keep_only([chore for chore in stages.chores if chore != stages.check_dac])
 
     def _product_tick(self) -> int:
         return -(-self.product.now_ns // self.tick_ns) if self.product else 0
 
-    def _quiet_ticks(self, engine: Engine, forecast: Forecast, until_tick: int) -> int:
-        if not self._may_jump or engine.tick < self._measuring_until_tick:
-            return 1
-        forecast.observer = self.observer
-        return forecast.quiet_ticks(min(engine.idle_ticks(), until_tick - engine.tick))
+    def _plan(self, engine: Engine, forecast: Forecast, until_tick: int) -> None:
+        ticks, self._volts_per_ns = 1, 0.0
+        if self._may_jump and engine.tick > 0:
+            forecast.observer = self.observer
+            ticks = forecast.quiet_ticks(min(engine.idle_ticks(), until_tick - engine.tick))
+            if ticks > 1 and forecast.is_on_straight_line and engine.charger.row.force_vbat_v <= NOT_FORCED_V:
+                self._volts_per_ns = engine.charger.capacitor_step_v / self.tick_ns
+        self._target_tick = engine.tick + ticks
 
-    def _step(self, engine: Engine, forecast: Forecast, tick: int) -> None:
-        product, charger = self.product, engine.charger
-        before = (engine.edge_tick, charger.product_a, charger.prog_connected)
+    def _run_product(self, engine: Engine, product: VirtualProduct) -> bool:
+        """Up to the target, which its pins may bring forward. False if it has news for the host first."""
+        while True:
+            if product.draw_a != self._draw_a:
+                self._take_draw(engine, product)
+            if product.pins_changed:
+                self._target_tick = min(self._target_tick, max(self._product_tick(), engine.tick + 1))
+            if product.events:
+                return False
+            until_ns = self._target_tick * self.tick_ns
+            if product.now_ns >= until_ns:
+                return True
+            product.run(self._slide_bat(engine, product, until_ns) if self._volts_per_ns else until_ns)
+
+    def _take_draw(self, engine: Engine, product: VirtualProduct) -> None:
+        """The model learns of it at the next tick. What flows until then is owed to the cell."""
+        late_ticks = max(self._product_tick(), engine.tick + 1) - product.now_ns / self.tick_ns
+        self._owed_amp_ticks += (product.draw_a - self._draw_a) * late_ticks
+        self._draw_a, product.pins_changed = product.draw_a, True
+
+    def _slide_bat(self, engine: Engine, product: VirtualProduct, until_ns: int) -> int:
+        """Within a jump along a capacitor's line, show the product each piece. Gives that piece's end."""
+        self.hardware.bat_slide_v = (product.now_ns - engine.tick * self.tick_ns) * self._volts_per_ns
+        product.follow_supply()
+        if product.pins_changed or product.events:
+            return product.now_ns
+        return min(until_ns, product.now_ns + int(_VOLTS_PER_SLICE / abs(self._volts_per_ns)) + 1)
+
+    def _step(self, engine: Engine, tick: int) -> None:
+        product, hardware, model = self.product, self.hardware, engine.charger
+        hardware.bat_slide_v = 0.0
         try:
             if product and product.pins_changed:
                 self._jump(engine, tick - 1)
                 product.latch_pins()
+                if not (model.battery or model.status & ON_VIN):
+                    model.amp_ticks -= self._owed_amp_ticks
+                model.product_a, self._owed_amp_ticks = self._draw_a, 0.0
             self._jump(engine, tick)
         except Exception as error:
             self.emulator.fail(error)
-        if before != (engine.edge_tick, charger.product_a, charger.prog_connected):
-            forecast.disturb()
+        hardware.product_a = 0.0 if model.status & ON_VIN or model.vbat_v <= 0 else model.product_a
         self.follow_nets(tick)
 
     def _jump(self, engine: Engine, tick: int) -> None:
@@ -101,15 +156,3 @@ class VirtualBoard:
             engine.jump(tick - engine.tick)
         elif tick > engine.tick:
             engine.step(1)
-
-    def follow_nets(self, tick: int) -> None:
-        """Start or stop the product as its supply says, and draw its current from BAT."""
-        hardware, product = self.hardware, self.product
-        if product:
-            product.follow_supply()
-        is_drawing = self._load_a and (product is None or product.is_powered) and hardware.net("bat") > 0
-        load_a = self._load_a if is_drawing else 0.0
-        if load_a != hardware.product_a or (tick == 0 and self._load_a):
-            hardware.hold_conversions()
-            hardware.product_a = load_a
-            self._measuring_until_tick = tick + _MEASURING_TICKS

@@ -2,68 +2,117 @@
 know none of a chip's thresholds."""
 
 from collections.abc import Callable
+from typing import Any
 
 from chargerhil_device.model.charger import Charger
+from chargerhil_device.model.lone_cell import LoneCell
 from chargerhil_device.model.signals import ABSENT, CV, LIMIT_MASK, TOPOFF
 
 _VOLTS_PER_JUMP = 0.001  # under one code of a DAC
-_CAPACITOR_VOLTS_PER_JUMP = 0.005  # a bare capacitor's line is straight
+_CAPACITOR_VOLTS_PER_JUMP = 0.005
 _CURRENT_SHARE_PER_JUMP = 0.01
 _LEAST_CURRENT_STEP_A = 1e-5
 _CHARGE_PER_JUMP = 0.0025
-_GROWTH = 4
-_LONGEST_JUMP_TICKS = 1 << 18
+_GROWTH = 16
+_LONGEST_JUMP_TICKS = 1 << 21
+_EDGE = float("inf")
 
-Observer = Callable[[Charger], object]
+Observer = Callable[[Any], object]
 
 
 class Forecast:
-    """Only the ends of a jump are compared, so jumps start short after every disturbance, and grow."""
+    """Only the ends of a jump are compared. That is sound because all that is compared moves one way."""
 
-    def __init__(self, charger: Charger) -> None:
-        self._charger = charger
-        self._stride = 1.0
+    def __init__(self, model: Charger | LoneCell) -> None:
+        self._model = model
+        self._chip: Charger = getattr(model, "played", model)
+        self._protector = getattr(model, "protector", None)
+        self._states = [vars(part) for part in model.parts]
+        # Products and bare capacitors go round in cycles, so each stage remembers its own stride.
+        self._strides: dict[object, float] = {}
+        self._edges: dict[object, int] = {}
+        self._is_at_edge = False
         # Gives a value that changes whenever a condition in the scenario would.
         self.observer: Observer | None = None
 
     def disturb(self) -> None:
-        """An input or a state has just changed."""
-        self._stride = 1.0
+        """An input has just changed."""
+        self._is_at_edge = False
+
+    @property
+    def is_on_straight_line(self) -> bool:
+        """Whether BAT is a bare capacitor under a steady drain, which one jump may cross whole."""
+        chip = self._chip
+        return chip.battery == ABSENT and not chip.ichg_a and not chip.chip.pull_up_siemens
 
     def quiet_ticks(self, most: int) -> int:
         """A number of ticks, from 1 to `most`, that hides no edge and moves no output by much."""
-        charger = self._charger
-        ticks = min(most, int(self._stride), _LONGEST_JUMP_TICKS)
-        if charger.state in (CV, TOPOFF) or charger.status & LIMIT_MASK:
-            ticks = min(ticks, int(charger.cell.feedback_ticks()))
+        if most == 1 or self._is_at_edge:
+            self._is_at_edge = False
+            return 1
+        chip = self._chip
+        stage = (chip.status, chip.product_a, chip.filter_ticks > 0)
+        ticks = min(most, int(self._strides.get(stage, _GROWTH)), _LONGEST_JUMP_TICKS)
+        if not chip.battery and (chip.state in (CV, TOPOFF) or chip.status & LIMIT_MASK):
+            ticks = min(ticks, int(self._model.cell.feedback_ticks()))
+        saved, marks = [state.copy() for state in self._states], self._marks()
         usage, was_cut = 0.0, False
-        while ticks > 1 and (usage := self._try(ticks)) > 1:
-            ticks, was_cut = int(ticks * max(0.8 / usage, 0.1)), True
+        while ticks > 1 and (usage := self._try(ticks, saved, marks)) > 1:
+            if usage == _EDGE:
+                return self._last_before_edge(ticks, stage, saved, marks)
+            ticks, was_cut = int(ticks * 0.8 / usage), True
         ticks = max(ticks, 1)
         if ticks < most or was_cut:
-            self._stride = ticks * (_GROWTH if ticks == 1 else min(_GROWTH, 0.9 / max(usage, 1e-9)))
+            self._strides[stage] = max(ticks * min(_GROWTH, 0.9 / max(usage, 1e-9)), 2)
         return ticks
 
-    def _try(self, ticks: int) -> float:
+    def _last_before_edge(self, bad: int, stage: object, saved: list[dict[str, Any]], marks: object) -> int:
+        good, last = 1, self._edges.get(stage, 1)
+        guesses = [last + 1, last]
+        while bad - good > 1:
+            ticks = guesses.pop() if guesses else (good + bad) // 2
+            if good < ticks < bad:
+                good, bad = (ticks, bad) if self._try(ticks, saved, marks) <= 1 else (good, ticks)
+        self._edges[stage], self._is_at_edge = good, good > 1
+        return good
+
+    def _try(self, ticks: int, saved: list[dict[str, Any]], marks: object) -> float:
         """How much of its allowance this jump would use."""
-        charger, cell = self._charger, self._charger.cell
-        before, cell_before, marks = vars(charger).copy(), vars(cell).copy(), self._marks()
-        charger.coast(ticks - 1)
-        charger.tick()
-        volts = _CAPACITOR_VOLTS_PER_JUMP if charger.battery == ABSENT else _VOLTS_PER_JUMP
-        amps = max(before["ichg_a"] * _CURRENT_SHARE_PER_JUMP, _LEAST_CURRENT_STEP_A)
+        model, cell = self._model, self._model.cell
+        before, cell_before = saved[0], saved[1]
+        is_straight = self.is_on_straight_line
+        model.coast(ticks - 1)
+        model.tick()
+        moved_v = abs(model.vbat_v - before["vbat_v"])
+        if self._chip.battery == ABSENT:
+            volts = 0.0 if is_straight else moved_v / _CAPACITOR_VOLTS_PER_JUMP
+        elif model.ichg_a == before["ichg_a"]:
+            # The cell's slow branch may relax one way while its charge goes the other.
+            relaxed_v = cell.rc_v - cell_before["rc_v"]
+            charged_v = cell.emf_v - cell_before["emf_v"] - relaxed_v
+            volts = max(moved_v, abs(relaxed_v), abs(charged_v)) / _VOLTS_PER_JUMP
+        else:
+            volts = moved_v / _VOLTS_PER_JUMP
+        amps = max(abs(before["ichg_a"]) * _CURRENT_SHARE_PER_JUMP, _LEAST_CURRENT_STEP_A)
         usage: float = max(
-            abs(charger.vbat_v - before["vbat_v"]) / volts,
-            abs(charger.ichg_a - before["ichg_a"]) / amps,
+            volts,
+            abs(model.ichg_a - before["ichg_a"]) / amps,
             abs(cell.soc - cell_before["soc"]) / _CHARGE_PER_JUMP,
         )
         if self._marks() != marks:
-            usage = 1.6
-        vars(charger).update(before)
-        vars(cell).update(cell_before)
+            usage = _EDGE
+        for state, copy in zip(self._states, saved, strict=True):
+            state.update(copy)
         return usage
 
     def _marks(self) -> tuple[object, ...]:
-        charger = self._charger
-        observed = self.observer(charger) if self.observer else None
-        return charger.status, charger.filter_ticks > 0, charger.precharging, charger.vbat_v > 0, observed
+        model, chip, protector = self._model, self._chip, self._protector
+        return (
+            model.status,
+            chip.status,
+            chip.filter_ticks > 0,
+            chip.precharging,
+            model.vbat_v > 0,
+            protector and (protector.cut, protector.ticks > 0),
+            self.observer(model) if self.observer else None,
+        )

@@ -64,6 +64,7 @@ class VirtualHardware:
         self.serial_number = f"VIRTUAL{seed}"
         self.now_ns = 0
         self.product_a = 0.0
+        self.bat_slide_v = 0.0  # how far BAT has moved since its DAC was written, within a jump
         self.driven_v: dict[str, float] = {}  # nets that something outside holds, such as a real cell
         self.stream = MemoryStream()
         self.nvm = bytearray(b"\xff" * _NVM_BYTES)
@@ -130,13 +131,19 @@ class VirtualHardware:
         if name not in self.dacs or not self.pins["enable"].value:
             return 0.0
         span, offset = self._dac_lines[name]
-        value = self.dacs[name].fraction * span + offset
+        value = self.dacs[name].fraction * span + offset + (self.bat_slide_v if name == "bat" else 0.0)
         return value if value > 0 or self.board.dacs[name].bipolar else 0.0
+
+    def measure(self, name: str) -> float:
+        """What an ADC's channel would read now, with its errors. 0 if the bench has no such channel."""
+        spec = self.board.adcs.get(name)
+        return round(self._pin_v(name) * spec.scale / spec.step) * spec.step + spec.offset if spec else 0.0
 
     def _adc_pin_v(self, bus: int, address: int, pin: int) -> float:
         name = self._adc_inputs.get((bus, address, pin))
-        if name is None:
-            return 0.0
+        return self._pin_v(name) if name else 0.0
+
+    def _pin_v(self, name: str) -> float:
         spec = self.board.adcs[name]
         volts = (self.net(name) * self._gains[f"adcs.{name}"] - spec.offset) / spec.scale
         return volts + self._random.gauss(0, self._noise_v) if self._noise_v else volts
