@@ -88,9 +88,16 @@ class Emulation:
         self._steps += 1
         try:
             run.perform([replace(action, number=str(self._steps)) for action in actions])
-        except ExpectationFailed:
+        except ExpectationFailed as failure:
             run.clock.cursor = run.clock.now  # a scenario would end here, but the caller may go on
-            raise
+            raise failure.with_traceback(None) from None
+
+    def _finish(self) -> None:
+        __tracebackhide__ = True
+        try:
+            self._run.finish()
+        except ExpectationFailed as failure:
+            raise failure.with_traceback(None) from None
 
 
 @contextmanager
@@ -123,8 +130,8 @@ def emulate(
         needs = _with_headroom(job.needs()) if is_sized_to_fit else job.needs()
         with started(job, chosen, Path(out) if out else None, needs) as run:
             run.settle()
-            yield Emulation(run, case)
-            run.finish()
+            yield (emulation := Emulation(run, case))
+            emulation._finish()
 
 
 def _with_headroom(needs: Needs) -> Needs:

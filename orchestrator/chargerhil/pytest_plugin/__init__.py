@@ -70,7 +70,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     try:
         yield
         if emulation:
-            emulation._run.finish()
+            emulation._finish()
     finally:
         if emulation:
             emulation._run.abandon()

@@ -3,13 +3,13 @@
 import json
 import time
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from filelock import FileLock, Timeout
+from filelock import AcquireReturnProxy, FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from chargerhil.errors import ChargerHilError, FileError
@@ -32,18 +32,16 @@ class ResultStore:
         self._json: list[str] = []
         self._is_stale = self._is_planned = False
         self._next_write_s = 0.0
+        self._lock: AcquireReturnProxy | None = None
 
     def __enter__(self) -> Self:
-        with ExitStack() as stack:
-            if self.folder:
-                stack.callback(_take_over(self.folder).release)
+        if self.folder and self.folder.exists():  # or a bad file would leave the last job's results standing
             self._tell_not_started("the job stopped before its first scenario")
-            self._held = stack.pop_all()
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
-        with self._held:
-            if isinstance(error, ChargerHilError) and not self._is_planned:
+        with self._lock or nullcontext():
+            if self._lock and isinstance(error, ChargerHilError) and not self._is_planned:
                 self._tell_not_started(str(error))
 
     def plan(self, pending: Iterable[RunResult]) -> None:
@@ -66,6 +64,7 @@ class ResultStore:
         """Replace results.json, junit.xml and summary.md."""
         if self.folder is None or not self._is_stale:
             return
+        self._lock = self._lock or _take_over(self.folder)
         began_s, runs = time.process_time(), ",\n".join(self._json)
         texts = {
             RESULTS_NAME: f'{{"version": 1, "runs": [\n{runs}\n]}}\n',
@@ -89,12 +88,11 @@ class ResultStore:
         self.write()
 
 
-def _take_over(folder: Path) -> FileLock:
+def _take_over(folder: Path) -> AcquireReturnProxy:
     """A second job would write its verdicts over ours, and an old report would show another job's."""
-    lock = FileLock(folder / ".lock", thread_local=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=0)
+        lock = FileLock(folder / ".lock", thread_local=False).acquire(timeout=0)
         (folder / REPORT_NAME).unlink(missing_ok=True)
     except Timeout:
         raise FileError(folder, None, "another job is writing here; give each job its own --out") from None

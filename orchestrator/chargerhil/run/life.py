@@ -16,7 +16,7 @@ _LEAST_DRAW_A = 1e-6
 
 
 class Life:
-    """`spell` counts the spells of running: a restart, a loss of power or a deep sleep ends one."""
+    """`spell` counts the spells of running: a start, a restart or a waking from deep sleep begins one."""
 
     def __init__(self, case: Case, clock: Clock) -> None:
         self.state: PowerState | None = None  # until the first tick is over
@@ -27,25 +27,28 @@ class Life:
         self._brownout_v = brownout_v(self._product, case.pack)
         self._banner = re.compile(self._product.banner) if self._product.banner else None
         self._boot_ticks = clock.ticks(max(_LEAST_BOOT_S, self._product.tolerances.reaction_s))
-        self._is_down = self._owes_banner = True
+        self._owes_banner = True
 
     def take(self, event: Restart | PowerChange) -> None:
         """Follow a restart or a change of state."""
-        state = event.state if isinstance(event, PowerChange) else None
-        if state in (None, "off", "deep_sleep"):
-            self.spell, self._owes_banner = self.spell + 1, True
-        if state is None or (state in RUNNING and self.state not in RUNNING):
-            self.spell_tick = self._clock.now
-        if isinstance(event, Restart):
-            self.resets += event.by == "scenario"
-            self.restarts += event.by == "firmware"
-            self._is_down = True
+        if isinstance(event, PowerChange):
+            self._enter(event.state)
             return
+        self.resets += event.by == "scenario"
+        self.restarts += event.by == "firmware"
+        if self.state not in (None, "off"):
+            self._enter("off")
+            if event.by != "supply":
+                self._enter("awake")
+
+    def _enter(self, state: PowerState) -> None:
+        if state in ("off", "deep_sleep"):
+            self._owes_banner = True
+        if state in RUNNING and self.state not in RUNNING:
+            self.spell, self.spell_tick = self.spell + 1, self._clock.now
+        if state != "off" and self.state in (None, "off"):
+            self.boots, self.boot_tick = self.boots + 1, self._clock.now
         self.state = state
-        if state == "off":
-            self._is_down = True
-        elif self._is_down:
-            self._is_down, self.boots, self.boot_tick = False, self.boots + 1, self._clock.now
 
     def implied_by_line(self, line: ConsoleLine) -> list[ProductEvent]:
         """A banner that no known start accounts for shows a restart."""
@@ -64,16 +67,15 @@ class Life:
         if self._banner and self._banner.search(line.text):
             self._owes_banner = False
 
-    def implied_by_sample(self, sample: Sample, vin_v: float, draw_tells: bool) -> list[ProductEvent]:
+    def implied_by_sample(self, sample: Sample, vin_v: float) -> list[ProductEvent]:
         """A real product announces nothing, so its state is read from its supply and its draw."""
         supplies = {"bat": sample.vbat_v, "vin": vin_v, "either": max(sample.vbat_v, vin_v)}
         time_ns = sample.tick * self._clock.tick_ns
         if supplies[self._product.supply] < self._brownout_v:
             lost: list[ProductEvent] = [Restart(time_ns, "brown-out", "supply")] * (self.state is not None)
             return [] if self.state == "off" else [*lost, PowerChange(time_ns, "off")]
-        state = self._state_at(sample.measured_load_a) if draw_tells else "awake"
-        is_new = state != self.state or (self._is_down and state != "off")
-        return [PowerChange(time_ns, state)] if is_new else []
+        state = self._state_at(sample.measured_load_a)
+        return [PowerChange(time_ns, state)] if state != self.state else []
 
     def _state_at(self, draw_a: float) -> PowerState:
         """The state whose draw is nearest, by ratio, of those that the product file gives."""

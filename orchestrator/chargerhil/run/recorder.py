@@ -30,7 +30,7 @@ class Recorder:
 
     def __init__(self, folder: Path | None, product: ProductFile) -> None:
         inputs = [DUT_PREFIX + name for name in product.inputs]
-        self._dut = ["mcu", *inputs, *product_signals(product)] if product.firmware else []
+        self._dut = ["mcu", "boots", *inputs, *product_signals(product)] if product.firmware else []
         self._trace: TextIO | None = None
         self._console: TextIO | None = None
         self._written: Sample | None = None

@@ -51,7 +51,8 @@ class Run:
 
     def finish(self) -> None:
         """Go on after the last step, until every check has had its time. No run has passed before this."""
-        self.settle()
+        if self._start is not None:
+            self.settle()
         self.watcher.finish()
 
     def abandon(self) -> None:

@@ -83,7 +83,9 @@ class View:
         """Whether a report, a pin or the console now tells anything of the firmware."""
         if signal in self._reports:
             return self.value(signal) is not None
-        return self.life.state not in (None, "off", "ended") and (signal != "console" or self.lines_heard > 0)
+        if signal == "console":  # once it has been heard, its silence without power is a fact
+            return self.lines_heard > 0 and self.life.state != "ended"
+        return self.life.state not in (None, "off", "ended")
 
     def unmet(self, clauses: Clauses) -> list[str]:
         """The signals, other than the console, whose conditions do not hold."""
@@ -97,7 +99,7 @@ class View:
 
     def implied_power_changes(self) -> list[ProductEvent]:
         """What the latest sample shows of a real product."""
-        return self.life.implied_by_sample(self.sample, float(self.inputs["vin"]), True)
+        return self.life.implied_by_sample(self.sample, float(self.inputs["vin"]))
 
     def observer(self, conditions: Iterable[Clauses]) -> Observer | None:
         """Tells, for any state of the model, on which side of each analog limit it is."""

@@ -181,7 +181,9 @@ class Watcher:
     def _take_power_event(self, event: Restart | PowerChange) -> None:
         life, boot_tick = self.view.life, self.view.life.boot_tick
         is_own = isinstance(event, Restart) and event.by == "firmware"
-        has_come_back = isinstance(event, PowerChange) and life.state == "off" and life.boots > 0
+        has_come_back = (
+            isinstance(event, PowerChange) and life.state == "off" != event.state and life.boots > 0
+        )
         is_reset = isinstance(event, Restart) and (event.by == "scenario" or self.clock.now <= 0)
         if has_come_back or is_reset:  # what an earlier run of the program printed shows nothing of this one
             self.unread.clear()

@@ -8,6 +8,8 @@ import time
 import pytest
 from junitparser import JUnitXml
 
+from chargerhil.results.model import RunResult
+from chargerhil.results.store import ResultStore
 from tests.support.cli import COMMAND, chargerhil
 from tests.support.products import product
 from tests.support.scenarios import scenario, write
@@ -111,5 +113,30 @@ def test_an_interrupted_job_keeps_what_finished_and_shows_progress(tmp_path, num
             time.sleep(0.2)
         process.send_signal(number)
         assert process.wait(30) != 0
-    assert [run["verdict"] for run in runs_in(tmp_path / "out")] == ["pass"]
-    assert next(iter(JUnitXml.fromfile(str(tmp_path / "out/junit.xml")))).tests == 1
+    told = [(run["name"], run["verdict"], run["message"][:7]) for run in runs_in(tmp_path / "out")]
+    assert told == [("a", "pass", ""), ("b", "error", "not run")]
+    suite = next(iter(JUnitXml.fromfile(str(tmp_path / "out/junit.xml"))))
+    assert (suite.tests, suite.errors) == (2, 1)
+    assert "1 passed, 1 not run" in (tmp_path / "out/summary.md").read_text()
+
+
+def test_a_second_job_cannot_write_over_the_first(tmp_path):
+    write(tmp_path / "good.yaml", GOOD)
+    with ResultStore(tmp_path / "out") as first:
+        first.plan([RunResult("first", "typ", "fail", "virtual")])
+        done = chargerhil("run", "good.yaml", "--out", "out", cwd=tmp_path)
+    assert (done.returncode, "its own --out" in done.stderr) == (2, True)
+    assert [run["verdict"] for run in runs_in(tmp_path / "out")] == ["fail"]
+    assert chargerhil("run", "good.yaml", "--out", "out", cwd=tmp_path).returncode == 0
+
+
+def test_a_job_that_cannot_start_leaves_nothing_green_of_the_last(tmp_path):
+    write(tmp_path / "good.yaml", GOOD)
+    write(tmp_path / "broken.yaml", scenario({"wiat": "1s"}))
+    assert chargerhil("run", "good.yaml", "--out", "out", "--report", cwd=tmp_path).returncode == 0
+    assert chargerhil("run", "broken.yaml", "--out", "out", cwd=tmp_path).returncode == 2
+    assert [(run["verdict"], "wiat" in run["message"]) for run in runs_in(tmp_path / "out")] == [
+        ("error", True)
+    ]
+    assert next(iter(JUnitXml.fromfile(str(tmp_path / "out/junit.xml")))).errors == 1
+    assert not (tmp_path / "out/report.html").exists()

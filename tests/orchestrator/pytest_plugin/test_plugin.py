@@ -5,6 +5,7 @@ import sys
 
 from tests.support.products import product
 from tests.support.scenarios import scenario, write
+from tests.support.served import served
 
 GOOD = scenario({"expect": {"chrg": "low"}}, start={"vin": "5V"})
 USES_FIXTURE = """
@@ -80,3 +81,40 @@ def test_it_is_silent_in_other_projects(tmp_path):
     done = run_pytest(tmp_path, "-q", "--bench", "-W", "error")
     assert done.stdout.splitlines()[-1].startswith("1 passed in")
     assert "chargerhil" not in done.stdout
+
+
+def test_an_open_steady_fails_its_test_and_only_once(tmp_path):
+    code = "print('a')\ntime.sleep(1)\nprint('b')\ntime.sleep(99)\n"
+    product(tmp_path, code, reports={"mode": {"console": "."}})
+    tests = """
+        def test_open(charger):
+            charger.step({"steady": {"signal": "dut.mode", "next": "5s"}})
+
+        def test_failing_first(charger):
+            charger.step({"steady": {"signal": "dut.mode", "next": "5s"}})
+            assert False
+    """
+    write(tmp_path / "test_it.py", tests)
+    done = run_pytest(tmp_path, "--product=product.yaml")
+    assert (" 2 failed in " in done.stdout, "a, then b" in done.stdout) == (True, True), done.stdout
+
+
+def test_a_scenario_whose_steps_are_misspelt_is_an_error(tmp_path):
+    for key in ("Steps", "STEPS", "stpes", "step"):
+        text = f"charger: {{chip: PT4058, r_set: 2.43k}}\n{key}:\n  - expect: {{chrg: low}}\n"
+        write(tmp_path / f"{len(list(tmp_path.iterdir()))}.yaml", text)
+    done = run_pytest(tmp_path)
+    assert (done.returncode, "4 errors" in done.stdout) == (2, True), done.stdout
+
+
+def test_workers_take_turns_at_one_board(tmp_path):
+    slow = scenario({"expect": {"chrg": "low", "for": "0.5s"}}, start={"vin": "5V"})
+    for name in "ab":
+        write(tmp_path / f"{name}.yaml", slow)
+    circuit = {key: slow[key] for key in ("charger", "cell")}
+    test = "def test_{}(charger):\n    charger.wait('0.5s')\n"
+    marks = f"import pytest\npytestmark = pytest.mark.chargerhil(**{circuit})\n"
+    write(tmp_path / "test_it.py", marks + test.format("c") + test.format("d"))
+    with served() as board:
+        done = run_pytest(tmp_path, "-n", "2", f"--bench={board.address}")
+    assert "4 passed" in done.stdout, done.stdout

@@ -20,9 +20,9 @@ def test_generous_limits_that_are_never_used_do_not_count(tmp_path):
 
 
 def test_past_the_limit_is_refused_or_an_error(tmp_path):
-    with pytest.raises(FileError, match="over 24 days"):
-        run_scenario(tmp_path, scenario({"wait": "25d"}))
+    with pytest.raises(FileError, match="over 45 days"):
+        run_scenario(tmp_path, scenario({"wait": "46d"}))
     waiting = scenario({"expect": {"chrg": "low", "within": "200d"}}, cell=FIXED)
-    for bench, cause in ((None, "24 days"), (SimulatedBench(), "12 days")):
+    for bench, cause in ((None, "45 days"), (SimulatedBench(), "12 days")):
         result, _ = run_scenario(tmp_path, waiting, bench=bench)
         assert (result.verdict, cause in result.message) == ("error", True), result.message
