@@ -127,8 +127,18 @@ class Beliefs:
         return changed
 
     def why_missing(self, name: str) -> str:
-        """Why a report does not stand. Empty if it does, or if it was never made."""
-        return "" if name in self.values else self._lost.get(name, "")
+        """Why a report does not stand. Empty if it does."""
+        if name in self.values:
+            return ""
+        report = self._all[name].report
+        where = getattr(report, report.source)
+        never = {
+            "console": f"no console line has matched '{where}'",
+            "display": f"no text on a display has matched '{where}'",
+            "sent": f"nothing sent to an inert part has matched '{where}'",
+            "variable": f"{where} has had no value",
+        }
+        return self._lost.get(name) or never.get(report.source, f"its {report.source} has shown nothing yet")
 
     def warnings(self, names: Iterable[str], tick: int) -> list[str]:
         """For a check that has held on these reports: those that may have stood only through silence."""
@@ -236,6 +246,8 @@ class Beliefs:
 
     def _believe(self, belief: _Belief, shown: str | float, tick: int) -> bool:
         value = belief.meaning(shown)
+        if isinstance(value, float):
+            value = round(value, 9)  # so that 3800 mV is no more than 3.8 V
         if value is None:
             return False
         changed, self.values[belief.name] = self.values.get(belief.name) != value, value
