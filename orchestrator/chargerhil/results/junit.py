@@ -39,6 +39,10 @@ def _test_case(result: RunResult) -> TestCase:
         "firmware_sha256": result.firmware_sha256,
         "overruns": result.overruns,
         "worst_lag_ms": result.worst_lag_ms,
+        "finding": result.finding and f"{result.finding.id} ({result.finding.title})",
+        "accepted": result.accepted or None,
+        **result.figures,
+        "inert": ", ".join(result.inert) or None,
         "trace": result.trace,
         "reproduce": result.reproduce,
     }

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 
 VERDICTS = ("pass", "fail", "error", "skip")
 NOT_RUN = "not run: the job stopped before this was finished"
@@ -37,13 +38,22 @@ class Failure:
 
 @dataclass
 class Finding:
-    """What the firmware got wrong. `explains` has the ids of findings that follow from this one."""
+    """What the firmware got wrong. `harm` runs from 0 to 100.
+
+    `explains` has patterns for the ids of findings that usually follow from this one. `is_aimed_at` says that
+    the run's scenario is about it, and did not merely meet it on the way.
+    """
 
     id: str
     title: str
     harm: int
     cause: str
     explains: list[str] = field(default_factory=list)
+    is_aimed_at: bool = False
+
+    def accounts_for(self, other_id: str) -> bool:
+        """Whether one bug is likely to be behind both."""
+        return other_id == self.id or any(fnmatchcase(other_id, pattern) for pattern in self.explains)
 
 
 @dataclass
@@ -79,6 +89,11 @@ class RunResult:
     inert: list[str] = field(default_factory=list)
 
     @property
+    def outcome(self) -> str:
+        """The verdict, or `accepted` for a pass that is one only by the product's leave."""
+        return "accepted" if self.accepted else self.verdict
+
+    @property
     def title(self) -> str:
         """The name, with the corner unless that is typical."""
         return self.name if self.corner == "typ" else f"{self.name} [{self.corner}]"
@@ -86,8 +101,9 @@ class RunResult:
 
 def tally(results: Sequence[RunResult]) -> str:
     """Such as "3 passed, 1 failed"."""
-    counts = Counter(result.verdict if result.has_run else None for result in results)
-    words = {"pass": "passed", "fail": "failed", "error": "error(s)", "skip": "skipped", None: "not run"}
+    counts = Counter(result.outcome if result.has_run else "" for result in results)
+    words = {"pass": "passed", "accepted": "accepted", "fail": "failed", "error": "error(s)"}
+    words |= {"skip": "skipped", "": "not run"}
     return ", ".join(f"{counts[key]} {word}" for key, word in words.items() if counts[key]) or "nothing ran"
 
 

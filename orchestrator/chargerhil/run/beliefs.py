@@ -213,7 +213,8 @@ class Beliefs:
         return changed
 
     def _follow_power(self, event: PowerChange, tick: int) -> bool:
-        was_stopped, self._state = self._state in ("ended", "off"), event.state
+        was_stopped, was_asleep = self._state in ("ended", "off"), self._state == "deep_sleep"
+        self._state = event.state
         if event.state in ("ended", "off"):
             what = "the program ended" if event.state == "ended" else "the product was off"
             changed = self._forget(f"{what} at {event.time_ns / 1e9:.3f} s")
@@ -222,10 +223,10 @@ class Beliefs:
             return changed
         if event.state == "deep_sleep":
             self._screen.clear()
-        if not was_stopped:
-            return False
-        self._look_again(tick)
-        return self._drop("power", "")
+        if was_stopped:
+            self._look_again(tick)
+        is_back = was_stopped or (was_asleep and self.values.get("power") == ("off",))
+        return is_back and self._drop("power", "it has not been made since the product woke")
 
     def _forget(self, why: str) -> bool:
         for _, light in self._lights:

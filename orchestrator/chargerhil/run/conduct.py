@@ -33,6 +33,7 @@ def conduct(jobs: Sequence[Job], source: Callable[[Progress], Finished], store: 
     finally:
         store.write()
         signal.signal(signal.SIGTERM, former_handler)
+    terminal.conclude(store.results)
     place = f". Results are in {store.folder}" if store.folder else ""
     terminal.say(f"{tally(store.results)}{'; interrupted' * interrupted}{place}")
     return _INTERRUPTED_STATUS if interrupted else exit_status(store.results)

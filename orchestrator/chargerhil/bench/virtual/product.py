@@ -51,7 +51,7 @@ class VirtualProduct:
         self._wired = {pin.upper() for pin in file.pins}
         self._enables = {wire.enable.pin.upper() for wire in file.wiring.values() if wire.enable}
         self._watched = {file.wiring[name].pin.upper(): name for name in file.watched}
-        self._levels = {name: file.wiring[name].active == "low" for name in file.watched}
+        self._levels = {name: file.wiring[name].resting_level for name in file.watched}
         self._wanted = {"pwm" if each.rgb else each.source for each in file.reports.values()}
         self._shown: dict[tuple[str, str], Value] = {}
         self._splitter = LineSplitter(file.console_patterns)
@@ -83,8 +83,7 @@ class VirtualProduct:
         driven[pin] = level
         is_seen = pin in self._power_switches
         if name := self._watched.get(pin):
-            # A pin that nothing drives rests at its inactive level, as an LED or a gate resistor leaves it.
-            level = self._file.wiring[name].active == "low" if level is None else level
+            level = self._file.wiring[name].resting_level if level is None else level
             is_seen, self._levels[name] = is_seen or level != self._levels[name], level
         if pin in self._power_switches:
             self._has_news = self._may_draw_anew = True
@@ -163,7 +162,7 @@ class VirtualProduct:
                 self._halt(Restart(0, cause, "supply"))
         elif power.can_start(supply_v):
             self._boot()
-        elif not self._is_announced:
+        if not self.is_powered and (power.state != "off" or not self._is_announced):
             self._tell(PowerChange(0, "off"))
         if self._has_news:
             self._catch_up()
@@ -195,7 +194,6 @@ class VirtualProduct:
         self.is_powered = False
         self._forget()
         self._tell(restart)
-        self._tell(PowerChange(0, "off"))
         for pin in list(self._wires.driven):
             self.drive(pin, None)
 

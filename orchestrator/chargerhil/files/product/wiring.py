@@ -60,9 +60,19 @@ class Wire(Switch):
     )
     is_input: bool = Field(False, alias="input", description="A button or other input that scenarios set.")
     starts: Annotated[Literal["on", "off"], one_of("state", "on", "off")] = Field(
-        "off", description="For an input: how it stands until a scenario sets it."
+        "off",
+        description="How an input stands until a scenario sets it, or an output while it is not driven.",
     )
     load_a: Amps = Field(0, alias="load", description="What the product draws more while this output is on.")
+
+    @property
+    def resting_level(self) -> bool:
+        """Where its resistor leaves an output that nothing drives."""
+        return (self.active == "high") == (self.starts == "on")
+
+    def is_on(self, level: bool | None) -> bool:
+        """A released pin (None) is as `starts` says."""
+        return super().is_on(self.resting_level if level is None else level)
 
 
 def role_of(name: str, wire: Wire) -> Role:
@@ -114,7 +124,7 @@ def _check_keys(name: str, wire: Wire) -> None:
         "drop_v": (name == VSYS_WIRE, VSYS_WIRE),
         "fixed_v": (role == "fixed", "a wire with a name of its own"),
         "is_input": (role == "input" or not wire.is_input, "a wire with a name of its own"),
-        "starts": (role == "input", "a wire with `input: true`"),
+        "starts": (role in ("input", "watched"), "an input, or a pin that the firmware drives"),
         "load_a": (role == "watched", "a pin that the firmware drives"),
     }
     for attribute, (does_fit, owner) in fits.items():
