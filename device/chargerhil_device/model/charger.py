@@ -328,7 +328,7 @@ class Charger:
         elif chip.detect_a and after_v >= chip.no_cell_rise_v:  # the chip has seen that there is no cell
             self.status &= ~CHRG_HIGH
             if before_v <= chip.no_cell_rise_v and not chip.pull_up_siemens:
-                after_v = chip.no_cell_rise_v
+                after_v = before_v = chip.no_cell_rise_v
         self._capacitor_v = after_v
         self.capacitor_step_v = after_v - before_v
         self.vbat_v = after_v - empty_v

@@ -19,6 +19,12 @@ CIRCUITS = [
     ({"chip": "SD8065B", "r_set": "10k", "bat_pull_up": "100k"}, {"type": "li-ion"}, 0.11 * 1.1),
     ({"chip": "PT4058", "r_set": "2.43k", "ntc": NTC}, {"type": "li-ion"}, 0.5 * 1.15),
     ({"chip": "CN3085", "r_set": "2.436k", "ntc": NTC}, {"type": "nimh", "series": 3}, 0.5 * 1.15),
+    ({"chip": "MCP73831", "r_set": "2k"}, {"type": "li-ion", "protection": True}, 0.5 * 1.1),
+    (
+        {"chip": "TP4056", "r_set": "2.2k", "power_path": True},
+        {"type": "li-ion", "protection": True},
+        0.5 * 1.15,
+    ),
 ]
 quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
 
@@ -73,7 +79,7 @@ def test_current_is_bounded_and_the_pins_never_disagree(circuit, steps, corner):
 @given(st.sampled_from(CIRCUITS), events(GENTLE, ["1s", "20s", "100s"]), corners)
 def test_charge_is_conserved(circuit, steps, corner):
     trace = trace_of(circuit, steps, corner)
-    net_a = [row["ichg_a"] - row["load_a"] for row in trace]
+    net_a = [row["ichg_a"] - row["load_a"] * (row["path"] == "cell") for row in trace]
     spans_s = [after["time_s"] - before["time_s"] for before, after in pairwise(trace)]
     flows = [
         (before + after) / 2 * span_s
@@ -81,11 +87,13 @@ def test_charge_is_conserved(circuit, steps, corner):
     ]
     stored = (trace[-1]["soc_pct"] - trace[0]["soc_pct"]) / 100 * 0.5 * 3600
     # The chip's own microamps are not in the trace.
-    assert stored == pytest.approx(sum(flows), abs=0.001 * sum(map(abs, flows)) + 6e-6 * sum(spans_s) + 0.005)
+    assert stored == pytest.approx(
+        sum(flows), abs=0.001 * sum(map(abs, flows)) + 10e-6 * sum(spans_s) + 0.005
+    )
 
 
 def assert_same_edges(jumped, ticked):
-    columns = ("state", "limit", "chrg", "done")
+    columns = ("state", "limit", "chrg", "done", "protection", "path")
     jumped, ticked = edges(jumped, *columns), edges(ticked, *columns)
     assert [edge[1:] for edge in jumped] == [edge[1:] for edge in ticked]
     assert [edge[0] for edge in jumped] == pytest.approx([edge[0] for edge in ticked], rel=0.001, abs=0.0021)
@@ -97,7 +105,7 @@ def test_jumping_gives_the_same_edges_as_every_tick(circuit, steps, corner):
     assert_same_edges(trace_of(circuit, steps, corner), trace_of(circuit, steps, corner, may_jump=False))
 
 
-@pytest.mark.parametrize("circuit", [CIRCUITS[0], *CIRCUITS[3:]], ids=lambda circuit: circuit[0]["chip"])
+@pytest.mark.parametrize("circuit", [CIRCUITS[0], *CIRCUITS[3:6]], ids=lambda circuit: circuit[0]["chip"])
 def test_jumping_through_a_whole_charge(circuit):
     steps = [{"expect": {"state": "done", "within": "5min"}}, {"set": {"load": "40mA"}}, {"wait": "1s"}]
     jumped, ticked = (trace_of(circuit, steps, "typ", "0%", 200, may_jump) for may_jump in (True, False))

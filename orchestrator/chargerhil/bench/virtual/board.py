@@ -118,7 +118,8 @@ class VirtualBoard:
             until_ns = self._target_tick * self.tick_ns
             if product.now_ns >= until_ns:
                 return True
-            product.run(self._slide_bat(engine, product, until_ns) if self._volts_per_ns else until_ns)
+            is_sliding = self._volts_per_ns and not product.pins_changed
+            product.run(self._slide_bat(engine, product, until_ns) if is_sliding else until_ns)
 
     def _take_draw(self, engine: Engine, product: VirtualProduct) -> None:
         """The model learns of it at the next tick. What flows until then is owed to the cell."""

@@ -68,4 +68,41 @@ CN3085 = PT4058 | {
     "prog_v": (None, 1.205, None),
 }
 
+TP4054 = SD8058 | {
+    "precharge_a": (0.015, 0.025, 0.035),
+    "sleep_v": (0.005, 0.03, 0.05),
+    "pass_ohm": 0.65,
+}
+TP4056 = TP4054 | {
+    "r_set": "1.1k",
+    "set_a": (0.85, 1.0, 1.15),
+    "precharge_a": (0.12, 0.13, 0.14),
+    "termination_a": (0.12, 0.13, 0.14),
+    "uvlo_v": (3.5, 3.7, 3.9),
+    "junction_c": 145,
+    "theta_ja": 50,
+}
+# Option 2AC. Its thresholds are shares of the part's own V_REG and I_REG.
+MCP73831 = {
+    "r_set": "10k",
+    "set_a": (0.09, 0.1, 0.11),
+    "float_v": (4.168, 4.2, 4.232),
+    "precharge_v": (0.64 * 4.168, 0.665 * 4.2, 0.69 * 4.232),
+    "precharge_hysteresis_v": (None, 0.11, None),
+    "precharge_a": (0.075 * 0.09, 0.1 * 0.1, 0.125 * 0.11),
+    "termination_a": (0.056 * 0.09, 0.075 * 0.1, 0.094 * 0.11),
+    "filter_s": (0.0004, 0.0013, 0.0032),
+    "recharge_drop_v": ((1 - 0.99) * 4.168, (1 - 0.965) * 4.2, (1 - 0.94) * 4.232),
+    "uvlo_v": (3.3, 3.45, 3.6),
+    "uvlo_hysteresis_v": (None, 3.45 - 3.38, 3.6 - 3.5),
+    "wake_v": (None, 0.15, 0.2),
+    "sleep_v": (0.02, 0.05, None),
+    "prog_v": (None, 1.0, None),
+    "junction_c": 100,
+    "theta_ja": 230,
+    "pass_ohm": 0.35,
+    "sleep_drain_a": 2e-6,
+}
+
 SHEETS = {"SD8058": SD8058, "SD8065A": SD8065A, "SD8065B": SD8065B, "PT4058": PT4058, "CN3085": CN3085}
+SHEETS |= {"TP4054": TP4054, "TP4056": TP4056, "MCP73831": MCP73831}

@@ -60,6 +60,15 @@ class Probe:
     def done_low(self):
         return self._hardware.is_on("done")
 
+    @property
+    def stat(self):
+        """The level of a three-state pin, which the scenario's own signal must match."""
+        is_high = self._hardware.is_on("chrg_high")
+        assert not (is_high and self.chrg_low)
+        level = "low" if self.chrg_low else "high" if is_high else "floating"
+        assert self.emulation.read("stat") == level
+        return level
+
     def watch(self, seconds, read):
         """`read(self)` at every 2 ms tick."""
         seen = []

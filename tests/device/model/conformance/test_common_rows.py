@@ -54,7 +54,7 @@ def test_termination_current_and_recharge_threshold(chip, corner):
     with bench(chip, corner, cell=ONE_OHM) as pins:
         assert pins.set(ocv=float_v - end_a * 1.01).chrg_low
         assert not pins.set(ocv=float_v - end_a * 0.99).chrg_low
-        assert (pins.amps, pins.done_low) == (0, chip == "PT4058")
+        assert (pins.amps, pins.done_low) == (0, chip in ("PT4058", "TP4056"))
         assert not pins.set(ocv=recharge_v + NEAR_V).chrg_low
         assert pins.set(ocv=recharge_v - NEAR_V).chrg_low
         assert not pins.done_low
@@ -89,7 +89,7 @@ def test_a_load_above_the_termination_current_keeps_it_charging(chip, corner):
 @lithium_chips
 @pytest.mark.parametrize("cycle", [{"vin": "0V"}, {"r_set": "open"}])
 def test_done_latches_until_a_power_or_prog_cycle(chip, corner, cycle):
-    with bench(chip, corner, cell=ONE_OHM, start={"ocv": "4.5V"}) as pins:
+    with bench(chip, corner, cell=ONE_OHM | {"resistance": 0.5}, start={"ocv": "4.5V"}) as pins:
         just_above_recharge_v = row(chip, corner, "float_v") - row(chip, corner, "recharge_drop_v") + NEAR_V
         assert not pins.set(ocv=just_above_recharge_v).chrg_low
         pins.emulation.step({"pulse": {**cycle, "for": "10ms"}})
@@ -173,9 +173,7 @@ def test_reversed_cell_and_input(chip, corner):
     with bench(chip, corner, start={"ocv": "3.7V"}) as pins:
         pins.set(battery="reversed")
         assert (pins.amps, pins.chrg_low, pins.done_low, pins.volts("bat")) == (0, False, False, -3.7)
-        assert any("reversed cell" in text for text in pins.emulation.warnings) == (
-            chip in ("PT4058", "CN3085")
-        )
+        assert any("reversed cell" in text for text in pins.emulation.warnings) != chip.startswith("SD")
         assert pins.set(battery="present", settle="0s").chrg_low
         assert not pins.set(vin=-5).chrg_low
         assert pins.amps == 0
