@@ -6,10 +6,10 @@ from chargerhil.bench.virtual.played import make_virtual_model
 from chargerhil.bench.virtual.product import VirtualProduct
 from chargerhil_device.emulator import Emulator
 from chargerhil_device.engine import Engine
-from chargerhil_device.model.signals import NOT_FORCED_V, ON_VIN
+from chargerhil_device.model.signals import DONE, NOT_FORCED_V, ON_VIN
 
 _MOST_FRAMES = 10_000
-_VOLTS_PER_SLICE = 0.01
+_VOLTS_PER_SLICE = 0.02
 
 
 class VirtualBoard:
@@ -90,6 +90,7 @@ class VirtualBoard:
             stages.measured_vbat_v = hardware.measure("bat")
             stages.pull_until_tick = 0  # no capacitor here needs the sink's help
 
+        hardware.is_scanned = False
         stages.set_bat = set_bat  # type: ignore[method-assign]
         stages.measured_vbat_v = hardware.measure("bat")
         engine.keep_only([chore for chore in stages.chores if chore != stages.check_dac])
@@ -129,11 +130,13 @@ class VirtualBoard:
 
     def _slide_bat(self, engine: Engine, product: VirtualProduct, until_ns: int) -> int:
         """Within a jump along a capacitor's line, show the product each piece. Gives that piece's end."""
-        self.hardware.bat_slide_v = (product.now_ns - engine.tick * self.tick_ns) * self._volts_per_ns
+        until_ns = min(until_ns, product.now_ns + int(_VOLTS_PER_SLICE / abs(self._volts_per_ns)) + 1)
+        middle_ns = (product.now_ns + until_ns) / 2 - engine.tick * self.tick_ns
+        self.hardware.bat_slide_v = middle_ns * self._volts_per_ns
+        if engine.charger.state == DONE:  # BAT stays near the float voltage
+            return until_ns
         product.follow_supply()
-        if product.pins_changed or product.events:
-            return product.now_ns
-        return min(until_ns, product.now_ns + int(_VOLTS_PER_SLICE / abs(self._volts_per_ns)) + 1)
+        return product.now_ns if product.pins_changed or product.events else until_ns
 
     def _step(self, engine: Engine, tick: int) -> None:
         product, hardware, model = self.product, self.hardware, engine.charger

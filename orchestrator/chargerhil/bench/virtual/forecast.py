@@ -15,6 +15,7 @@ _LEAST_CURRENT_STEP_A = 1e-5
 _CHARGE_PER_JUMP = 0.0025
 _GROWTH = 16
 _LONGEST_JUMP_TICKS = 1 << 21
+_NOWHERE = 1e15
 _EDGE = float("inf")
 
 Observer = Callable[[Any], object]
@@ -28,9 +29,9 @@ class Forecast:
         self._chip: Charger = getattr(model, "played", model)
         self._protector = getattr(model, "protector", None)
         self._states = [vars(part) for part in model.parts]
-        # Products and bare capacitors go round in cycles, so each stage remembers its own stride.
+        # Products and bare capacitors go round in cycles, so each stage remembers its stride and its edge.
         self._strides: dict[object, float] = {}
-        self._edges: dict[object, int] = {}
+        self._edges: dict[object, float] = {}
         self._is_at_edge = False
         # Gives a value that changes whenever a condition in the scenario would.
         self.observer: Observer | None = None
@@ -47,15 +48,18 @@ class Forecast:
 
     def quiet_ticks(self, most: int) -> int:
         """A number of ticks, from 1 to `most`, that hides no edge and moves no output by much."""
-        if most == 1 or self._is_at_edge:
-            self._is_at_edge = False
-            return 1
-        chip = self._chip
+        chip, was_at_edge, self._is_at_edge = self._chip, self._is_at_edge, False
         stage = (chip.status, chip.product_a, chip.filter_ticks > 0)
+        to_edge = round(self._edges[stage] - self._place()) if stage in self._edges else 0
+        if most == 1 or was_at_edge or to_edge == 1:
+            return 1
         ticks = min(most, int(self._strides.get(stage, _GROWTH)), _LONGEST_JUMP_TICKS)
         if not chip.battery and (chip.state in (CV, TOPOFF) or chip.status & LIMIT_MASK):
             ticks = min(ticks, int(self._model.cell.feedback_ticks()))
         saved, marks = [state.copy() for state in self._states], self._marks()
+        if 1 < to_edge <= ticks and self._try(to_edge, saved, marks) <= 1:
+            self._is_at_edge = True
+            return to_edge
         usage, was_cut = 0.0, False
         while ticks > 1 and (usage := self._try(ticks, saved, marks)) > 1:
             if usage == _EDGE:
@@ -66,14 +70,22 @@ class Forecast:
             self._strides[stage] = max(ticks * min(_GROWTH, 0.9 / max(usage, 1e-9)), 2)
         return ticks
 
+    def _place(self) -> float:
+        """How many ticks into a filter or along a straight line the chip is. Elsewhere, past any edge."""
+        chip = self._chip
+        if chip.filter_ticks:
+            return chip.filter_ticks
+        is_moving = self.is_on_straight_line and chip.capacitor_step_v
+        return chip.vbat_v / chip.capacitor_step_v if is_moving else _NOWHERE
+
     def _last_before_edge(self, bad: int, stage: object, saved: list[dict[str, Any]], marks: object) -> int:
-        good, last = 1, self._edges.get(stage, 1)
-        guesses = [last + 1, last]
+        good = 1
         while bad - good > 1:
-            ticks = guesses.pop() if guesses else (good + bad) // 2
-            if good < ticks < bad:
-                good, bad = (ticks, bad) if self._try(ticks, saved, marks) <= 1 else (good, ticks)
-        self._edges[stage], self._is_at_edge = good, good > 1
+            ticks = (good + bad) // 2
+            good, bad = (ticks, bad) if self._try(ticks, saved, marks) <= 1 else (good, ticks)
+        if (place := self._place()) != _NOWHERE:
+            self._edges[stage] = place + good
+        self._is_at_edge = good > 1
         return good
 
     def _try(self, ticks: int, saved: list[dict[str, Any]], marks: object) -> float:

@@ -64,6 +64,7 @@ class VirtualHardware:
         self.serial_number = f"VIRTUAL{seed}"
         self.now_ns = 0
         self.product_a = 0.0
+        self.is_scanned = True  # whether anybody reads the ADCs' conversions
         self.bat_slide_v = 0.0  # how far BAT has moved since its DAC was written, within a jump
         self.driven_v: dict[str, float] = {}  # nets that something outside holds, such as a real cell
         self.stream = MemoryStream()
@@ -110,7 +111,7 @@ class VirtualHardware:
 
     def hold_conversions(self) -> None:
         """Let the ADCs finish with the nets as they are, because one is about to change."""
-        for adc in self.adcs.values():
+        for adc in self.adcs.values() if self.is_scanned else ():
             adc.catch_up()
 
     def is_on(self, pin: str) -> bool:
