@@ -136,3 +136,18 @@ def test_a_file_that_only_lacks_its_last_line_end_loses_nothing(tmp_path, log, l
     columns, said = imported(tmp_path, log)
     assert (columns["time_s"][-1], columns["vbat_v"][-1]) == (6, last_v)
     assert "mid-number" not in said
+
+
+@pytest.mark.parametrize(
+    "layout",
+    ["[\n{}\n]", '{{"device": "a1", "feeds": [{}]}}', "{}"],
+    ids=["array", "array in an object", "lines that end in commas"],
+)
+def test_json_as_services_export_it(tmp_path, layout):
+    records = ",\n".join(f'{{"time": "2026-03-01T08:00:0{s}Z", "vbat_mv": {mv}}}' for s, mv in READINGS)
+    assert imported(tmp_path, layout.format(records) + "\n")[0] == EXPECTED
+
+
+def test_no_break_spaces_are_spaces(tmp_path):
+    log = "".join(f"I ({s}200) power: battery {mv} mV\n" for s, mv in READINGS)
+    assert imported(tmp_path, log.replace(" ", "\xa0"))[0] == EXPECTED

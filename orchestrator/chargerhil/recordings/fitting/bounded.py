@@ -1,9 +1,8 @@
 """Least squares within bounds, by Stark and Parker's active-set method. SciPy has it, at 140 MB."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from chargerhil.recordings.blocks import Floats
 
 _STEPS_PER_UNKNOWN = 30
 _FLAT_GRADIENT = 1e-13
@@ -28,4 +27,4 @@ def bounded_least_squares(rows: Floats, targets: Floats, least: Floats, most: Fl
         if inward.max() <= _FLAT_GRADIENT:
             break
         is_free[inward.argmax()] = True
-    return np.clip(solution, least, most)
+    return np.asarray(np.clip(solution, least, most))

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chargerhil.recordings.fitting.bounded import Floats, bounded_least_squares
+from chargerhil.recordings.blocks import Floats
+from chargerhil.recordings.fitting.bounded import bounded_least_squares
 from chargerhil.recordings.fitting.chemistries import Chemistry
 
 # As fractions of the charge that the log spans: closer where cells bend.

@@ -6,13 +6,13 @@ from itertools import islice
 from pathlib import Path
 
 from chargerhil.errors import FileError
+from chargerhil.recordings.importing.delimited import Lines
 from chargerhil.recordings.importing.numbers import split_number
 from chargerhil.recordings.importing.pairs import Pairs, by_patterns, is_json, leading_tag, named_values
 from chargerhil.recordings.importing.prefixes import LOGGERS, Line, split_prefix
 from chargerhil.recordings.importing.stamps import DAY_NS, SECOND_NS, parse_stamp
 from chargerhil.recordings.importing.table import SEARCHED_ROWS, Heading, Rows, Table, named_heading
 from chargerhil.recordings.importing.units import find_scale
-from chargerhil.recordings.lines import read_lines
 from chargerhil.recordings.notes import Notes
 
 _LIMIT_NAMES, _LIMIT_TAGS = 1000, 8
@@ -20,9 +20,11 @@ _SAME_SAMPLE_NS = SECOND_NS // 4
 _LATE_LINE_US = 1_000_000  # two cores' lines may cross by less than this
 
 
-def open_console(path: Path, notes: Notes, logger: str | None = None, patterns: Sequence[str] = ()) -> Table:
+def open_console(
+    path: Path, lines: Lines, notes: Notes, logger: str | None = None, patterns: Sequence[str] = ()
+) -> Table:
     """The table: the lines' own time, if they have one, and then each name."""
-    console = _Console(path, logger, patterns)
+    console = _Console(path, lines, logger, patterns)
     headings = console.survey()
     if patterns and not console.places:
         raise FileError(path, 1, "no line matches --pattern; try it on one line of the log")
@@ -35,10 +37,10 @@ def open_console(path: Path, notes: Notes, logger: str | None = None, patterns: 
 class _Console:
     """`survey` finds the columns, and `samples` then fills them."""
 
-    def __init__(self, path: Path, logger: str | None, patterns: Sequence[str]) -> None:
+    def __init__(self, path: Path, lines: Lines, logger: str | None, patterns: Sequence[str]) -> None:
         self.places: dict[str, int] = {}
         self.has_time = False
-        self._path = path
+        self._path, self._lines = path, lines
         self._logger = re.compile(LOGGERS[logger]) if logger else None
         self._by_patterns = by_patterns(patterns) if patterns else None
         self._has_other_lines = bool(logger or patterns)
@@ -83,7 +85,7 @@ class _Console:
         return ""
 
     def _entries(self) -> Iterator[tuple[int, Line, Pairs]]:
-        for number, text in enumerate(read_lines(self._path), start=1):
+        for number, text in enumerate(self._lines(), start=1):
             line = split_prefix(text, self._logger)
             if self._by_patterns:
                 yield number, line, self._by_patterns(line.message) or self._by_patterns(text)

@@ -6,7 +6,7 @@ from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 from chargerhil.errors import FileError, UsageError
-from chargerhil.recordings.importing import dump, workbook
+from chargerhil.recordings.importing import dump, json_array, workbook
 from chargerhil.recordings.importing.console import open_console
 from chargerhil.recordings.importing.delimited import ONE_COLUMN, SEPARATORS, SPACES, Lines, open_delimited
 from chargerhil.recordings.importing.long_format import widened
@@ -33,6 +33,8 @@ def open_table(path: Path, options: Options, notes: Notes) -> Table:
         table = table or _open_narrow(path, rows[:_HEAD_LINES], partial(iter, rows), ["\t"], notes)
     elif options.sheet:
         raise UsageError(f"--sheet is for an .xlsx workbook, which {path.name} is not; leave it out")
+    elif records := json_array.records(path):
+        table = open_console(path, partial(iter, records), notes, None, options.patterns)
     else:
         notes.decide("encoding", file_encoding(path))
         table = _open_text(path, options, notes)
@@ -57,11 +59,11 @@ def _open_text(path: Path, options: Options, notes: Notes) -> Table | None:
     logger = find_logger(islice(lines(), _BUILD_OUTPUT_LINES))
     messages = [split_prefix(text).message for text in head if re.search(r"\d", text)]
     if options.patterns or logger or has_stamps(head) or 3 * sum(map(is_json, messages)) > len(messages):
-        return open_console(path, notes, logger, options.patterns)
+        return open_console(path, lines, notes, logger, options.patterns)
     if table := _open_columns(path, head, lines, separators, notes):
         return table
     if 2 * sum(map(assigns_values, messages)) > len(messages):
-        return open_console(path, notes)
+        return open_console(path, lines, notes)
     # `08:00:00 vbat 3.9` is a table only if a header or the user's column numbers make it one.
     table = open_delimited(path, head, lines, [SPACES], Notes())
     by_number = any(text.partition(":")[0].isdecimal() for text in options.maps.values())
@@ -69,7 +71,7 @@ def _open_text(path: Path, options: Options, notes: Notes) -> Table | None:
         by_number or any(each.names and each.label.isalpha() for each in table.headings[:1])
     )
     if not is_table and 2 * sum(map(_names_a_value, messages)) > len(messages):
-        return open_console(path, notes)
+        return open_console(path, lines, notes)
     return open_delimited(path, head, lines, [SPACES], notes) or _open_narrow(
         path, head, lines, separators, notes
     )

@@ -95,7 +95,7 @@ def _compiled(text: str) -> re.Pattern[str]:
 
 def _json_values(message: str, start: int) -> Pairs:
     try:
-        return tuple(_flattened("", _DECODER.raw_decode(message, start)[0]))
+        return tuple(_flattened("", _DECODER.raw_decode(re.sub(r",\s*}\s*,?\s*$", "}", message), start)[0]))
     except (ValueError, RecursionError):
         return ()
 

@@ -69,4 +69,5 @@ def split_prefix(text: str, logger: re.Pattern[str] | None = None) -> Line:
 
 
 def _uncoloured(text: str) -> str:
+    text = text.replace("\xa0", " ")  # as a web page pastes its spaces
     return _COLOUR.sub("", text) if "[" in text else text

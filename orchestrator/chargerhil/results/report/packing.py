@@ -1,25 +1,27 @@
 """Pack a run into compressed JSON, which the page unpacks only when the run is chosen."""
 
 import base64
-import json
-import math
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from chargerhil.files.text import printable
 from chargerhil.results.model import RunResult
-from chargerhil.results.report.reading import Console, Trace, milliseconds
+from chargerhil.results.report.reading import Console, Integers, Trace, milliseconds
 from chargerhil.results.report.rows import Curve, Lane, Panel, arrange
-from chargerhil.results.report.thinning import Integers, keep_each_word, keep_extremes, lines_by_interest
+from chargerhil.results.report.thinning import keep_each_word, keep_extremes, lines_by_interest
 
 Json = dict[str, Any]
 
 MANY_EDGES = -1  # a lane's code for a stretch whose changes were left out
 _LONGEST_STEP_TEXT = 300
+_SAMPLED_ITEMS, _MARGIN = 500, 1.5
+_ZLIB_LEVEL = 4
 
 
 @dataclass(frozen=True)
@@ -48,20 +50,33 @@ class RunPacker:
         self._result, self._rows, self._console = result, arrange(trace), console
         self._failed_ms = None if result.failed_at_s is None else milliseconds(result.failed_at_s)
         ends_ms = (trace.end_ms, milliseconds(result.duration_s), self._failed_ms or 0)
-        self._end_ms = max(*ends_ms, *console.times_ms[-1:])
+        self._end_ms = max(*ends_ms, *console.times_ms[-1:].tolist())
 
     def pack(self, budget_bytes: int) -> str:
         """As Base64, which cannot end the element that holds it, with as much detail as the budget allows."""
         for detail in _DETAILS:
-            run = self._describe(detail)
-            points = sum(len(curve["values"]) for row in run["rows"] for curve in row.get("curves", ()))
-            if points > budget_bytes and detail is not _DETAILS[-1]:
-                continue  # a point seldom packs into less than a byte, and finding out is slow
-            text = json.dumps(run, separators=(",", ":"), allow_nan=False)
-            packed = base64.b64encode(zlib.compress(text.encode())).decode()
-            if len(packed) <= budget_bytes:
-                break
+            if detail is _DETAILS[-1] or self._likely_bytes(detail) <= _MARGIN * budget_bytes:
+                packed = _packed(self._describe(detail))
+                if len(packed) <= budget_bytes:
+                    break
         return packed
+
+    def _likely_bytes(self, detail: _Detail) -> float:
+        """Packing is slow, so a detail that is far too fine is told from samples."""
+        points = [
+            len(keep_extremes(curve.times_ms, curve.values, detail.curve_slices, None)) * size
+            for curve, size in self._point_bytes
+        ]
+        return sum(points) + min(len(self._console.texts), detail.console_lines) * self._line_bytes
+
+    @cached_property
+    def _point_bytes(self) -> list[tuple[Curve, float]]:
+        curves = [curve for row in self._rows if isinstance(row, Panel) for curve in row.curves]
+        return [(curve, _item_bytes(len(curve.values), curve.values.item)) for curve in curves]
+
+    @cached_property
+    def _line_bytes(self) -> float:
+        return _item_bytes(len(self._console.texts), self._console.text)
 
     def _describe(self, detail: _Detail) -> Json:
         return {
@@ -100,7 +115,7 @@ class RunPacker:
             "label": curve.label,
             "isBelief": curve.is_belief,
             "gapsMs": _gaps(curve.times_ms[kept]),
-            "values": [None if math.isnan(value) else value for value in curve.values[kept].tolist()],
+            "values": curve.values[kept].tolist(),
             "isThinned": len(kept) < len(curve.values),
         }
 
@@ -127,14 +142,25 @@ class RunPacker:
             kept = sorted(self._lines_by_interest[: detail.console_lines].tolist())
         return {
             "total": total,
-            "gapsMs": _gaps(np.array([console.times_ms[index] for index in kept], dtype=np.int64)),
-            "texts": [_cut(console.texts[index], detail.line_length) for index in kept],
+            "gapsMs": _gaps(console.times_ms[kept]),
+            "texts": [_cut(console.text(index), detail.line_length) for index in kept],
             "restarts": [place for place, index in enumerate(kept) if index in console.restarts],
         }
 
     @cached_property
     def _lines_by_interest(self) -> Integers:
         return lines_by_interest(self._console, self._failed_ms)
+
+
+def _packed(value: object) -> str:
+    text = to_json(value, inf_nan_mode="null")  # several times as fast as the json module
+    return base64.b64encode(zlib.compress(text, _ZLIB_LEVEL)).decode()
+
+
+def _item_bytes(count: int, item: Callable[[int], object]) -> float:
+    """What one of so many items packs into, by a stretch from their middle. A few cost nothing to try."""
+    sample = range(count // 2, count // 2 + _SAMPLED_ITEMS)
+    return len(_packed([item(at) for at in sample])) / _SAMPLED_ITEMS if count > 2 * _SAMPLED_ITEMS else 0
 
 
 def _cut(text: str, length: int) -> str:

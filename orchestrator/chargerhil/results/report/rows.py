@@ -1,6 +1,5 @@
 """Arrange a trace as the rows of a chart: what was true, and under it what the firmware believed."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -9,11 +8,11 @@ import numpy as np
 
 from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.files.text import printable
-from chargerhil.results.report.reading import Changes, Trace
-from chargerhil.results.report.thinning import Floats, Integers
+from chargerhil.recordings.blocks import Floats, Texts, numbers
+from chargerhil.results.report.reading import Changes, Integers, Trace
 
 _LONGEST_WORD = 80
-_LEVELS = {"high", "low", ""}
+_LEVELS = (b"high", b"low", b"")
 
 
 @dataclass(frozen=True)
@@ -70,27 +69,27 @@ COLUMNS = ("state", *_STATUS_PINS, *_FAULTS, *(name for *_, labels in _PANELS fo
 
 def arrange(trace: Trace) -> list[Lane | Panel]:
     """The chart's rows, from the top."""
-    columns = {name: changes for name, changes in trace.columns.items() if changes.texts}
+    columns = trace.columns
     others = {name: changes for name, changes in columns.items() if name not in COLUMNS}
-    pins = [name for name, changes in others.items() if any(changes.texts) and set(changes.texts) <= _LEVELS]
-    numbers = [name for name, changes in others.items() if name != "dut.status" and _is_numeric(changes)]
+    pins = [name for name, changes in others.items() if _is_pin(changes)]
+    numeric = [name for name, changes in others.items() if name != "dut.status" and _is_numeric(changes)]
     return [
         *_fault_lanes(columns),
         *(_lane("Charger phase", "words", columns[name]) for name in columns.keys() & {"state"}),
-        *(_lane(name, "words", others[name], True) for name in others if name not in pins + numbers),
+        *(_lane(name, "words", others[name], True) for name in others if name not in pins + numeric),
         *(_lane(title, "logic", columns[name]) for name, title in _STATUS_PINS.items() if name in columns),
         *(_lane(name, "logic", others[name]) for name in pins),
         *_panels(columns),
-        *(Panel(printable(name), "", 0, [_curve(name, "believed", others[name], 7)]) for name in numbers),
+        *(Panel(printable(name), "", 0, [_curve(name, "believed", others[name], 7)]) for name in numeric),
     ]
 
 
 def _fault_lanes(columns: dict[str, Changes]) -> Iterator[Lane]:
     for name, (title, usual) in _FAULTS.items():
-        changes = columns.get(name, Changes())
-        words = [text if text.isalpha() else usual for text in changes.texts]
-        if set(words) - {usual}:
-            yield _lane(title, "words", Changes(changes.times_ms, words))
+        if changes := columns.get(name):
+            words = np.where(np.char.isalpha(changes.texts), changes.texts, usual.encode())
+            if (words != usual.encode()).any():
+                yield _lane(title, "words", Changes(changes.times_ms, words))
 
 
 def _panels(columns: dict[str, Changes]) -> Iterator[Panel]:
@@ -109,29 +108,32 @@ def _same(one: Curve, other: Curve) -> bool:
 
 
 def _curve(name: str, label: str, changes: Changes, decimals: int) -> Curve:
-    values = np.round([_number(text) for text in changes.texts], decimals)
+    values = np.round(_numbers(changes.texts), decimals)
     is_new = np.append(True, values[1:] != values[:-1])
-    return Curve(label, name.startswith(DUT_PREFIX), np.array(changes.times_ms)[is_new], values[is_new])
+    return Curve(label, name.startswith(DUT_PREFIX), changes.times_ms[is_new], values[is_new])
 
 
 def _lane(title: str, kind: Literal["words", "logic"], changes: Changes, is_belief: bool = False) -> Lane:
-    code_of: dict[str, int] = {}
-    codes = np.array([code_of.setdefault(text, len(code_of)) for text in changes.texts])
+    texts = changes.texts.tolist()
+    code_of = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    codes = np.fromiter(map(code_of.__getitem__, texts), np.int64, len(texts))
     is_new = np.append(True, codes[1:] != codes[:-1])
     # The trace guards spreadsheets with a quote before text that looks like a formula.
-    words = [text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in code_of]
-    shown = [printable(word[:_LONGEST_WORD]) for word in words]
-    return Lane(printable(title), kind, is_belief, shown, np.array(changes.times_ms)[is_new], codes[is_new])
+    words = [text[1:] if text[:2] in (b"'=", b"'+", b"'-", b"'@") else text for text in code_of]
+    shown = [printable(word.decode(errors="replace")[:_LONGEST_WORD]) for word in words]
+    return Lane(printable(title), kind, is_belief, shown, changes.times_ms[is_new], codes[is_new])
+
+
+def _is_pin(changes: Changes) -> bool:
+    return bool((changes.texts != b"").any() and np.isin(changes.texts, _LEVELS).all())
 
 
 def _is_numeric(changes: Changes) -> bool:
-    texts = set(changes.texts) - {""}
-    return bool(texts) and not any(math.isnan(_number(text)) for text in texts)
+    filled = changes.texts[changes.texts != b""]
+    # The first text settles it for most columns of words.
+    return len(filled) > 0 and not any(np.isnan(_numbers(each)).any() for each in (filled[:1], filled))
 
 
-def _number(text: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        return math.nan
-    return number if abs(number) < 1e100 else math.nan
+def _numbers(texts: Texts) -> Floats:
+    values = numbers(texts)
+    return np.where(np.abs(values) < 1e100, values, np.nan)

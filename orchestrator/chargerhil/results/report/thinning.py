@@ -1,50 +1,54 @@
 """Choose what to keep of a run that is too large to carry whole. Each function gives indexes."""
 
-import re
-from bisect import bisect_right
-from collections import Counter
-from itertools import pairwise
-
 import numpy as np
 from numpy.typing import NDArray
 
-from chargerhil.results.report.reading import Console
-
-Integers = NDArray[np.int64]
-Floats = NDArray[np.float64]
+from chargerhil.recordings.blocks import Floats
+from chargerhil.results.report.reading import Console, Integers
 
 _AROUND_FAILURE = 100  # changes or lines on each side, which are never thinned
 _QUIET_CHANGES = 8  # a slice of time with no more than these is kept whole
 _MOST_WORDS_IN_SLICE = 12
 _GOLDEN_RATIO = 0.6180339887
-_DIGITS = re.compile(r"\d+")
 
 
 def keep_extremes(times_ms: Integers, values: Floats, slices: int, failed_ms: int | None) -> Integers:
     """In each busy slice of time, its lowest and highest value, each with the change that ends it."""
-    kept = np.ones(len(values), dtype=bool)
-    lows, highs = np.nan_to_num(values, nan=np.inf), np.nan_to_num(values, nan=-np.inf)
-    for start, stop in _busy_slices(times_ms, slices):
-        kept[start + 1 : stop - 1] = False
-        for extreme in (start + lows[start:stop].argmin(), start + highs[start:stop].argmax()):
-            kept[extreme : extreme + 2] = True
+    starts, sizes = _slices(times_ms, slices)
+    is_busy = sizes > _QUIET_CHANGES
+    kept = np.repeat(~is_busy, sizes)
+    if is_busy.any():
+        kept[starts] = kept[starts + sizes - 1] = True
+        for signed in (values, -values):
+            lows = np.where(np.isnan(signed), np.inf, signed)
+            places = np.flatnonzero(lows == np.repeat(np.minimum.reduceat(lows, starts), sizes))
+            extremes = places[np.searchsorted(places, starts[is_busy])]
+            kept[extremes] = kept[np.minimum(extremes + 1, len(kept) - 1)] = True
     return _with_failure(kept, times_ms, failed_ms)
 
 
 def keep_each_word(times_ms: Integers, codes: Integers, slices: int, failed_ms: int | None) -> Integers:
     """In each busy slice of time, every word's first turn, and the last change."""
-    kept = np.ones(len(codes), dtype=bool)
-    for start, stop in _busy_slices(times_ms, slices):
-        kept[start : stop - 1] = False
-        kept[start + np.unique(codes[start:stop], return_index=True)[1][:_MOST_WORDS_IN_SLICE]] = True
+    starts, sizes = _slices(times_ms, slices)
+    kept = np.repeat(sizes <= _QUIET_CHANGES, sizes)
+    if not kept.all():
+        kept[starts + sizes - 1] = True
+        words = int(codes.max()) + 1
+        keys, firsts = np.unique(np.repeat(starts, sizes) * words + codes, return_index=True)
+        ranks = np.arange(len(keys)) - np.searchsorted(keys, keys - keys % words)
+        kept[firsts[ranks < _MOST_WORDS_IN_SLICE]] = True
     return _with_failure(kept, times_ms, failed_ms)
 
 
-def _busy_slices(times_ms: Integers, slices: int) -> list[tuple[int, int]]:
+def _slices(times_ms: Integers, slices: int) -> tuple[Integers, Integers]:
+    """Where each slice that is not empty starts, and how many changes it holds."""
     if len(times_ms) <= slices:
-        return []
-    borders = np.searchsorted(times_ms, np.linspace(times_ms[0], times_ms[-1] + 1, slices + 1)).tolist()
-    return [(start, stop) for start, stop in pairwise(borders) if stop - start > _QUIET_CHANGES]
+        return np.arange(len(times_ms)), np.ones(len(times_ms), np.int64)
+    borders = np.searchsorted(
+        times_ms, np.ceil(np.linspace(times_ms[0], times_ms[-1] + 1, slices + 1)).astype(int)
+    )
+    sizes = np.diff(borders)
+    return borders[:-1][sizes > 0], sizes[sizes > 0]
 
 
 def _with_failure(kept: NDArray[np.bool_], times_ms: Integers, failed_ms: int | None) -> Integers:
@@ -59,11 +63,14 @@ def lines_by_interest(console: Console, failed_ms: int | None) -> Integers:
 
     A line is unusual if, numbers aside, it seldom follows the one before: so a change of state is, too.
     """
-    shapes = _DIGITS.sub("", "\n".join(console.texts)).split("\n")
-    pairs = list(pairwise(["\n", *shapes]))
-    counts = Counter(pairs)
-    commonness = np.array([counts[pair] for pair in pairs])
+    count = len(console.texts)
+    shapes = b"\n".join(console.texts).translate(None, b"0123456789").split(b"\n")
+    code_of = {shape: code for code, shape in enumerate(dict.fromkeys(shapes), start=1)}
+    codes = np.fromiter(map(code_of.__getitem__, shapes), np.int64, count)
+    pairs = np.append(0, codes[:-1]) * (count + 1) + codes
+    known, counts = np.unique(pairs, return_counts=True)
+    commonness = counts[np.searchsorted(known, pairs)]
     commonness[sorted(console.restarts)] = 1
-    at = len(pairs) if failed_ms is None else bisect_right(console.times_ms, failed_ms)
+    at = count if failed_ms is None else int(np.searchsorted(console.times_ms, failed_ms, side="right"))
     commonness[max(0, at - _AROUND_FAILURE) : at + _AROUND_FAILURE] = commonness[0] = 0
-    return np.argsort(commonness * (np.arange(len(pairs)) * _GOLDEN_RATIO % 1), kind="stable")
+    return np.argsort(commonness * (np.arange(count) * _GOLDEN_RATIO % 1))

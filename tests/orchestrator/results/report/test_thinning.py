@@ -36,8 +36,8 @@ def test_a_rare_word_survives_among_common_ones():
 
 
 def test_unusual_lines_outrank_routine_ones_which_are_spread_evenly():
-    texts = [f"state={'charging' if n < 7000 else 'full'} vbat={n}" for n in range(10_000)]
-    texts[1234] = "too hot"
-    kept = sorted(lines_by_interest(Console(list(range(10_000)), texts, {4000}), 5000)[:400].tolist())
+    texts = [f"state={'charging' if n < 7000 else 'full'} vbat={n}".encode() for n in range(10_000)]
+    texts[1234] = b"too hot"
+    kept = sorted(lines_by_interest(Console(np.arange(10_000), texts, {4000}), 5000)[:400].tolist())
     assert {0, 1234, 4000, 7000, *range(4950, 5050)} <= set(kept)
     assert max(np.diff(kept)) < 200
