@@ -1,4 +1,4 @@
-"""A report of 100 runs stays under 15 MB and opens in 2 s."""
+"""A report of 100 runs is written in 10 s, stays under 15 MB and opens in 2 s."""
 
 import sys
 import tempfile
@@ -11,7 +11,7 @@ from tests.orchestrator.results.report.folders import write_noisy_run, write_res
 from tests.support.browser import chromium
 from tests.support.cli import chargerhil
 
-RUNS, TARGET_MB, TARGET_S = 100, 15, 2
+RUNS, TARGET_MB, TARGET_S, TARGET_WRITING_S = 100, 15, 2, 10
 
 
 def full_charge(folder):
@@ -55,11 +55,11 @@ def main():
             writing_s, size_mb = time.process_time() - began_s, path.stat().st_size / 1e6
             with chromium() as browser:
                 open_s, open_cpu_s = opening_s(browser, path)
-        missed |= bool(problems) or size_mb >= TARGET_MB or open_s >= TARGET_S
+        missed |= bool(problems) or size_mb >= TARGET_MB or open_s >= TARGET_S or writing_s > TARGET_WRITING_S
         print(
             f"report of {RUNS} × {write_run.__name__}: {size_mb:.1f} MB (target {TARGET_MB}), "
             f"opens in {open_s:.2f} s (target {TARGET_S}; {open_cpu_s:.2f} s of CPU), "
-            f"written in {writing_s:.1f} s of CPU"
+            f"written in {writing_s:.1f} s of CPU (target {TARGET_WRITING_S})"
         )
     return int(missed)
 

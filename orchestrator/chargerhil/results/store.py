@@ -3,13 +3,13 @@
 import json
 import time
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from filelock import AcquireReturnProxy, FileLock, Timeout
+from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from chargerhil.errors import ChargerHilError, FileError
@@ -32,7 +32,7 @@ class ResultStore:
         self._json: list[str] = []
         self._is_stale = self._is_planned = False
         self._next_write_s = 0.0
-        self._lock: AcquireReturnProxy | None = None
+        self._lock: AbstractContextManager[object] | None = None
 
     def __enter__(self) -> Self:
         if self.folder and self.folder.exists():  # or a bad file would leave the last job's results standing
@@ -88,7 +88,7 @@ class ResultStore:
         self.write()
 
 
-def _take_over(folder: Path) -> AcquireReturnProxy:
+def _take_over(folder: Path) -> AbstractContextManager[object]:
     """A second job would write its verdicts over ours, and an old report would show another job's."""
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -8,12 +8,12 @@ import numpy as np
 from chargerhil.errors import FileError, UsageError
 from chargerhil.files.schema import choose
 from chargerhil.files.text import replacing
+from chargerhil.recordings.blocks import Floats
 from chargerhil.recordings.fitting.chemistries import CHEMISTRIES, Chemistry
 from chargerhil.recordings.fitting.samples import read_log
 from chargerhil.recordings.fitting.solver import (
     KNOTS,
     Circuit,
-    Floats,
     Log,
     lagged_current_a,
     solve,

@@ -124,7 +124,7 @@ def milliseconds(time_s: float) -> int:
 
 def _all_milliseconds(times_s: Floats) -> Integers:
     is_possible = (times_s >= 0) & (times_s <= LIMIT_TIME_S)
-    return np.rint(np.where(is_possible, times_s, 0) * 1000).astype(np.int64)
+    return np.asarray(np.rint(np.where(is_possible, times_s, 0) * 1000), np.int64)
 
 
 def read_console(path: Path) -> Console:
