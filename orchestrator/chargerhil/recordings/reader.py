@@ -5,8 +5,9 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from chargerhil.errors import FileError
 from chargerhil.files.signals import BY_NAME, DUT_PREFIX, LIMIT_TIME_S, PIN_WORDS, TIME_COLUMN, Column
@@ -19,19 +20,48 @@ _LIMIT_TITLE_LINES = 200
 _HEADER = re.compile(r"""(?:^|[,;\t|])[ "]*time_s[ "]*(?:$|[,;\t|])""", re.IGNORECASE)
 
 
+class Layout(NamedTuple):
+    """A recording's header. A name is empty where the column is unknown."""
+
+    path: Path
+    line: int
+    names: list[str]
+    separator: str
+
+
 def recording_columns(path: Path) -> tuple[str, ...]:
     """The known columns of a recording, in its order and without `time_s`."""
-    _, names, _ = _open(path)
-    return tuple(name for name in names if name and name != TIME_COLUMN)
+    return tuple(name for name in open_recording(path)[0].names if name and name != TIME_COLUMN)
 
 
 def read_recording(path: Path) -> Iterator[Row]:
     """Each row as (line, time in ns, values by column). Empty cells are left out; times never fall."""
-    header_line, names, rows = _open(path)
+    layout, lines = open_recording(path)
+    return parse_rows(layout, lines, layout.line + 1)
+
+
+def open_recording(path: Path) -> tuple[Layout, Iterator[str]]:
+    """The header, and the lines after it."""
+    lines = read_lines(path)
+    for line, text in enumerate(islice(lines, _LIMIT_TITLE_LINES), start=1):
+        if _HEADER.search(text) and not text.startswith("#"):
+            separator = max(",;\t|", key=text.count)
+            names = [_known_name(cell) for cell in next(_rows(path, iter([text]), separator, line))[1]]
+            if twice := [name for name in names if name and names.count(name) > 1]:
+                raise FileError(path, line, f"the column {twice[0]} appears twice; remove one")
+            if TIME_COLUMN in names:
+                return Layout(path, line, names, separator), lines
+            break
+    cause = "this is not a recording (no time_s column); make one with `chargerhil import FILE -o rec.csv`"
+    raise FileError(path, 1, cause)
+
+
+def parse_rows(layout: Layout, lines: Iterator[str], first: int, previous_ns: int = -1) -> Iterator[Row]:
+    """The rest of a recording, from line number `first`. `previous_ns` is the time of the row before."""
+    path, header_line, names, separator = layout
     time_at = names.index(TIME_COLUMN)
     fields = [(at, name, _parser(name)) for at, name in enumerate(names) if name and at != time_at]
-    previous_ns = None
-    for line, cells in rows:
+    for line, cells in _rows(path, lines, separator, first):
         if not any(cell.strip() for cell in cells) or cells[0].startswith("# "):
             continue
         if len(cells) <= time_at or any(cell.strip() for cell in cells[len(names) :]):
@@ -46,28 +76,12 @@ def read_recording(path: Path) -> Iterator[Row]:
             }
         except ValueError as error:
             raise FileError(path, line, str(error)) from None
-        if previous_ns is not None and time_ns < previous_ns:
+        if time_ns < previous_ns:
             raise FileError(path, line, "time goes backwards here; sort the rows, or split the file")
         previous_ns = time_ns
         yield line, time_ns, values
-    if previous_ns is None:
+    if previous_ns < 0:
         raise FileError(path, header_line, "no rows follow the header; record or import it again")
-
-
-def _open(path: Path) -> tuple[int, list[str], Iterator[tuple[int, list[str]]]]:
-    """The header's line, its names (empty where unknown), and the rows after it."""
-    lines = read_lines(path)
-    for line, text in enumerate(islice(lines, _LIMIT_TITLE_LINES), start=1):
-        if _HEADER.search(text) and not text.startswith("#"):
-            rows = _rows(path, chain([text], lines), max(",;\t|", key=text.count), line)
-            names = [_known_name(cell) for cell in next(rows)[1]]
-            if twice := [name for name in names if name and names.count(name) > 1]:
-                raise FileError(path, line, f"the column {twice[0]} appears twice; remove one")
-            if TIME_COLUMN in names:
-                return line, names, rows
-            break
-    cause = "this is not a recording (no time_s column); make one with `chargerhil import FILE -o rec.csv`"
-    raise FileError(path, 1, cause)
 
 
 def _rows(path: Path, lines: Iterator[str], separator: str, first: int) -> Iterator[tuple[int, list[str]]]:
@@ -111,7 +125,7 @@ def _time_ns(text: str) -> int:
 
 def _parser(name: str) -> Callable[[str], Value]:
     column = BY_NAME.get(name)
-    return _product_value if column is None else lambda text: _value(column, text)
+    return _product_value if column is None else lambda text: cell_value(column, text)
 
 
 def _product_value(text: str) -> Value:
@@ -119,7 +133,8 @@ def _product_value(text: str) -> Value:
     return text if number is None else number
 
 
-def _value(column: Column, text: str) -> Value:
+def cell_value(column: Column, text: str) -> Value:
+    """Raises ValueError, with what to write."""
     if column.unit and (number := _number(text)) is not None:
         return number
     if text.lower() in column.words:

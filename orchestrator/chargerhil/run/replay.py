@@ -1,14 +1,15 @@
 """A recording as changes at ticks, streamed from its file."""
 
 import math
-from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
 
 from chargerhil.files.signals import BY_NAME, OUTPUTS
-from chargerhil.recordings.reader import read_recording
+from chargerhil.recordings.blocks import Floats
+from chargerhil.recordings.columns import LEAST_WORD, WORDS, read_batches
 from chargerhil.run.tick_grid import Points, TickGrid
-from chargerhil.scenario.actions import Play, Values
-
-Changes = Iterator[tuple[int, Values, Mapping[str, float | str | None]]]
+from chargerhil.scenario.actions import Changes, Play, Values
 
 _MOST_STEPS_BETWEEN_ROWS = 2000
 
@@ -38,23 +39,62 @@ def replay_changes(
 def _looped(play: Play, tick_s: float) -> Points:
     options = play.options
     ticks_per_s = 1 / (tick_s * options.speed)
-    signals = {name: column.signal for name, column in BY_NAME.items() if column.signal in play.extremes}
     for lap in range(options.loop):
         lap_start = lap * (play.end_s - options.from_s) * ticks_per_s
         before: Values = {}
-        for _, time_ns, row in read_recording(options.file):
-            values = {signals[name]: value for name, value in row.items() if name in signals}
-            if (time_s := time_ns / 1e9) <= options.from_s:
-                before |= values
+        for _, times_s, by_name in read_batches(options.file):
+            columns = {BY_NAME[name].signal: each for name, each in by_name.items()}
+            columns = {signal: each for signal, each in columns.items() if signal in play.extremes}
+            first, end = np.searchsorted(times_s, [options.from_s, play.end_s], "right")
+            for signal, column in columns.items():
+                for latest in column[:first][~np.isnan(column[:first])][-1:].tolist():
+                    before[signal] = WORDS.get(latest, latest)
+            if first == len(times_s):
                 continue
             if before:
                 yield lap_start, before
                 before = {}
-            if time_s > play.end_s:
+            times = lap_start + (times_s[first:end] - options.from_s) * ticks_per_s
+            yield from _points(times, {signal: each[first:end] for signal, each in columns.items()})
+            if end < len(times_s):
                 break
-            yield lap_start + (time_s - options.from_s) * ticks_per_s, values
         if before:
             yield lap_start, before
+
+
+def _points(times: Floats, columns: dict[str, Floats]) -> Points:
+    """The rows that can make a difference, which in a long recording are few."""
+    kept = np.zeros(len(times), bool)
+    kept[:1] = kept[-1:] = True
+    for column in columns.values():
+        filled = np.flatnonzero(~np.isnan(column))
+        kept[filled[_tells(np.floor(times[filled] + 0.5), column[filled])]] = True
+    places = np.flatnonzero(kept)
+    after_a_gap = places[1:][np.diff(times[places]) >= 1]
+    kept[after_a_gap - 1] = True  # an interpolated line starts there
+    cells = [column[kept].tolist() for column in columns.values()]
+    for time, *row in zip(times[kept].tolist(), *cells, strict=True):
+        yield (
+            time,
+            {
+                signal: WORDS.get(each, each)
+                for signal, each in zip(columns, row, strict=True)
+                if each == each
+            },
+        )
+
+
+def _tells(ticks: Floats, values: Floats) -> NDArray[np.bool_]:
+    """Every change of a word. Of a number's changes within one tick, the extremes and the last."""
+    is_new = np.diff(values, prepend=np.nan) != 0
+    if not len(values) or (values >= LEAST_WORD).any():
+        return np.asarray(is_new)
+    is_first = np.diff(ticks, prepend=np.nan) != 0
+    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    least, most = (pick.reduceat(values, starts)[group] for pick in (np.minimum, np.maximum))
+    last = values[np.append(starts[1:], len(values)) - 1][group]
+    is_new[1:] &= ((values == least) | (values == most) | (values == last))[1:]
+    return np.asarray(is_new)
 
 
 def _interpolated(points: Points, row_ticks: int) -> Points:

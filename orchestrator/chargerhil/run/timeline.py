@@ -6,9 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from chargerhil.files.signals import OUTPUTS
 from chargerhil.link.session import LONGEST_DELAY_TICKS, Row
 from chargerhil.run.clock import Timed
-from chargerhil.run.replay import Changes, replay_changes
 from chargerhil.scenario import actions as act
-from chargerhil.scenario.actions import Action, Values
+from chargerhil.scenario.actions import Action, Changes, Values
 from chargerhil.scenario.rows import CHARGE_INPUTS, RowBuilder
 
 _MOST_ROWS_PER_RAMP = 10_000
@@ -72,6 +71,8 @@ class Timeline:
                 yield from self._replay(action, start if is_first and index == 0 else start + 1, start, end)
 
     def _replay(self, play: act.Play, earliest: int, start: int, end: int) -> Changes:
+        from chargerhil.run.replay import replay_changes  # NumPy is slow to import
+
         former_forces = {name: self._rows.forced.get(name) for name in OUTPUTS}
         self.overtime_ticks = 0
         for change in replay_changes(play, earliest, start, self._tick_s, self._row_ticks, self._warnings):

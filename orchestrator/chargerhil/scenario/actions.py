@@ -1,6 +1,6 @@
 """Steps as the runner takes them: checked, and each knowing where it came from."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -9,6 +9,7 @@ from chargerhil.files.steps import Replay
 
 Values = dict[str, float | str]
 Clauses = dict[str, Condition]
+Changes = Iterator[tuple[int, Values, Mapping[str, float | str | None]]]  # tick, inputs, forced outputs
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,7 +16,6 @@ from chargerhil.scenario import actions as act
 from chargerhil.scenario.actions import Action, Clauses, Values
 from chargerhil.scenario.chip_pins import lacked_pin
 from chargerhil.scenario.product_signals import input_value, product_condition, product_signals, unit_of
-from chargerhil.scenario.survey import survey_recording
 
 _OF_FIRMWARE = ("console", "mcu", "boots", DUT_PREFIX)
 
@@ -212,6 +211,8 @@ class Binder:
         )
 
     def _replay(self, replay: Replay, at: Location, common: dict[str, Any]) -> Action:
+        from chargerhil.scenario.survey import survey_recording  # NumPy is slow to import
+
         inner = self.steps(replay.steps, (*at, "steps"), f"{common['number']}.")
         for action in act.every_action(inner):
             if isinstance(action, act.STIMULI):

@@ -1,11 +1,17 @@
 """Read a recording through before it plays, so that nothing in it can surprise the bench."""
 
+import math
+
+import numpy as np
+
 from chargerhil.charger.circuit import Circuit
 from chargerhil.errors import FileError
 from chargerhil.files.schema import BadValue
 from chargerhil.files.signals import BY_NAME
 from chargerhil.files.steps import Replay
-from chargerhil.recordings.reader import read_recording, recording_columns
+from chargerhil.recordings.blocks import Floats
+from chargerhil.recordings.columns import LEAST_WORD, WORDS, Lines, read_batches
+from chargerhil.recordings.reader import recording_columns
 from chargerhil.scenario.chip_pins import lacked_pin
 
 # Values outside these are no physical quantity that the model can take. Small negative ones are sensor noise.
@@ -30,42 +36,37 @@ def survey_recording(replay: Replay, circuit: Circuit) -> tuple[float, dict[str,
         )
         raise BadValue(f"{cause}; see `chargerhil import --help` for --map", "file")
     seen: dict[str, set[float | str]] = {}
-    carried: dict[str, tuple[int, float | str]] = {}  # from before the window
-    last_s = None
-    for line, time_ns, values in read_recording(replay.file):
-        if last_s is not None and time_ns / 1e9 < last_s:
-            raise FileError(replay.file, line, "time goes backwards; sort the rows, or crop the recording")
-        last_s = time_ns / 1e9
-        if last_s < replay.from_s:
-            carried |= {name: (line, value) for name, value in values.items()}
-        elif replay.to_s is not None and last_s > replay.to_s:
+    carried: dict[str, tuple[Lines, Floats]] = {}  # from before the window
+    last_s, to_s = 0.0, math.inf if replay.to_s is None else replay.to_s
+    for lines, times_s, values in read_batches(replay.file):
+        last_s = float(times_s[-1])
+        for name, signal in played.items():
+            is_filled = ~np.isnan(values[name])
+            if len(before := np.flatnonzero(is_filled & (times_s < replay.from_s))[-1:]):
+                carried[signal] = lines[before], values[name][before]
+            if (inside := is_filled & (times_s >= replay.from_s) & (times_s <= to_s)).any():
+                _include(seen, signal, lines[inside], values[name][inside], replay)
+        if last_s > to_s:
             break
-        else:
-            for name in played.keys() & values.keys():
-                _include(seen.setdefault(played[name], set()), played[name], values[name], replay, line)
-    for name in played.keys() & carried.keys():
-        _include(
-            seen.setdefault(played[name], set()), played[name], carried[name][1], replay, carried[name][0]
-        )
-    end_s = min(last_s or 0.0, replay.to_s if replay.to_s is not None else float("inf"))
-    if last_s is None or end_s < replay.from_s:
-        cause = (
-            f"nothing of {replay.file.name} ({last_s or 0:g} s long) is in the window; check `from` and `to`"
-        )
+    for signal, cell in carried.items():
+        _include(seen, signal, *cell, replay)
+    if min(last_s, to_s) < replay.from_s:
+        cause = f"nothing of {replay.file.name} ({last_s:g} s long) is in the window; check `from` and `to`"
         raise BadValue(cause, "from")
-    return end_s, seen
+    return min(last_s, to_s), seen
 
 
-def _include(extremes: set[float | str], signal: str, value: float | str, replay: Replay, line: int) -> None:
-    if value in extremes:
-        return
-    extremes.add(value)
-    if isinstance(value, str):
-        return
+def _include(
+    seen: dict[str, set[float | str]], signal: str, lines: Lines, values: Floats, replay: Replay
+) -> None:
     low, high = _POSSIBLE.get(signal, _POSSIBLE_OTHERWISE)
-    if not low <= value <= high:
-        raise FileError(
-            replay.file, line, f"{signal} cannot be {value:g}; correct it, or leave it out with `from`"
-        )
-    numbers = sorted(each for each in extremes if not isinstance(each, str))
-    extremes.difference_update(numbers[1:-1])
+    is_word = values >= LEAST_WORD
+    for place in np.flatnonzero(~is_word & ((values < low) | (values > high)))[:1]:
+        cause = f"{signal} cannot be {values[place]:g}; correct it, or leave it out with `from`"
+        raise FileError(replay.file, int(lines[place]), cause)
+    former = seen.get(signal, set())
+    words = {each for each in former if isinstance(each, str)} | {
+        WORDS[code] for code in np.unique(values[is_word])
+    }
+    numbers = np.append(values[~is_word], [each for each in former if not isinstance(each, str)])
+    seen[signal] = {*words, *([float(numbers.min()), float(numbers.max())] if len(numbers) else [])}
