@@ -63,8 +63,16 @@ def all_met(moment, conditions):
     return all(meets(moment, name, wanted) for name, wanted in conditions.items() if name != "console")
 
 
+def is_excused(moment, step):
+    return any(meets(moment, name, wanted) for name, wanted in step.get("unless", {}).items())
+
+
 def conditions_of(step):
-    return {key: value for key, value in step.items() if key not in ("within", "for", "share", "unreported")}
+    return {
+        key: value
+        for key, value in step.items()
+        if key not in ("within", "for", "share", "unreported", "unless")
+    }
 
 
 def is_seen(moment, signal):
@@ -108,10 +116,12 @@ def breaches(kind, step, window):
 def lapses(step, window):
     """When the `for` of an `expect` had been missed for too long."""
     conditions, share = conditions_of(step), int(step.get("share", "100%").rstrip("%"))
+    held = [(moment["tick"], all_met(moment, conditions) or is_excused(moment, step)) for moment in window]
     if share == 100:
-        return [moment["tick"] for moment in window if not all_met(moment, conditions)]
-    at_end_of = {moment["tick"]: moment for moment in window}
-    missed = [tick + 1 for tick, moment in list(at_end_of.items())[:-1] if not all_met(moment, conditions)]
+        return [tick for tick, has_held in held if not has_held]
+    missed = [
+        tick + 1 for tick, has_held_at_its_end in list(dict(held).items())[:-1] if not has_held_at_its_end
+    ]
     return missed[(100 - share) * ticks(step["for"]) // 100 :]
 
 
@@ -221,9 +231,11 @@ class Oracle:
             conditions = {key: conditions[key] for key in conditions if key == "console"}
         for index in range(self.at, self.end_of(deadline) + 1):
             line = self.unread_line(conditions["console"], index) if "console" in conditions else -1
-            if line is not None and all_met(self.moments[index], conditions):
+            if (line is not None and all_met(self.moments[index], conditions)) or is_excused(
+                self.moments[index], step
+            ):
                 self.at, self.cursor = index, self.moments[index]["tick"]
-                self.read_up_to = max(self.read_up_to, line + 1)
+                self.read_up_to = self.read_up_to if line is None else max(self.read_up_to, line + 1)
                 break
         else:
             self.failures.append(deadline)

@@ -100,6 +100,7 @@ def _step(pick):
         share = _maybe(
             pick, 0.4 * (body.keys() != {"console", "within"}), share=f"{pick.choice([25, 50, 90])}%"
         )
+        body |= _maybe(pick, 0.2, unless={"mcu": ["deep_sleep", "off"], "dut.percent": "54%..54%"})
         return {kind: body | _maybe(pick, 0.5, **{"for": _time(pick)}, **share)}
     if kind == "never":
         return {kind: _conditions(pick, False) | {"for": _time(pick)} | silence}

@@ -175,6 +175,7 @@ class Expect(Conditions):
     share_pct: Annotated[float, Quantity(quantities.PERCENT, 1, 100)] = Field(
         100, alias="share", description="How much of `for` they must hold for."
     )
+    unless: Conditions | None = Field(None, description="While any one of these holds, it counts as met.")
 
 
 _UNREPORTED = "`allowed` passes a check on something that the firmware does not report."

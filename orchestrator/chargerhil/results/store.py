@@ -14,6 +14,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from chargerhil.errors import ChargerHilError, FileError
 from chargerhil.files.text import replacing
+from chargerhil.results.findings import group_findings
 from chargerhil.results.junit import junit_xml
 from chargerhil.results.model import VERDICTS, RunResult
 from chargerhil.results.summary import markdown_summary
@@ -66,8 +67,9 @@ class ResultStore:
             return
         self._lock = self._lock or _take_over(self.folder)
         began_s, runs = time.process_time(), ",\n".join(self._json)
+        findings = json.dumps([each.summary() for each in group_findings(self.results)])
         texts = {
-            RESULTS_NAME: f'{{"version": 1, "runs": [\n{runs}\n]}}\n',
+            RESULTS_NAME: f'{{"version": 1, "findings": {findings}, "runs": [\n{runs}\n]}}\n',
             "junit.xml": junit_xml(self.results),
             "summary.md": markdown_summary(self.results),
         }

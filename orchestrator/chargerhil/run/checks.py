@@ -97,7 +97,9 @@ class Hold(Check):
 
     def see(self) -> None:
         self._count_missed()
-        self._unmet = self._view.unmet(self._action.clauses)
+        self._unmet = (
+            [] if self._view.meets_any(self._action.unless) else self._view.unmet(self._action.clauses)
+        )
         if self._unmet and self._action.share == 1:
             self.fail(self._unmet)
         self.due_tick = (

@@ -37,7 +37,7 @@ class Run:
         self._timeline = Timeline(rows, self.clock.tick_s, rig.board.pace.row_ticks, watcher.warnings)
         for rule in case.rules:
             watcher.begin(Rule(rule, watcher.witness, NEVER))
-        self._observe({})
+        self._observe()
 
     @property
     def action(self) -> Action | None:
@@ -130,8 +130,10 @@ class Run:
         matched = (
             next((number for number, line in unread if pattern.search(line.text)), None) if pattern else 0
         )
-        self._observe(action.clauses)
+        self._observe(action.clauses, action.unless)
         while unmet := view.unmet(action.clauses) + ["console"] * (matched is None):
+            if view.meets_any(action.unless):
+                break
             if not watcher.step(deadline):
                 expected = f"{describe(action.clauses)} within {format_quantity(action.within_s, SECOND)}"
                 raise watcher.witness.failure("expect", action, unmet, expected)
@@ -139,14 +141,14 @@ class Run:
                 matched = view.lines_heard
         while matched and len(watcher.unread) > view.lines_heard - matched:
             watcher.unread.popleft()
-        self._observe({})
+        self._observe()
         watcher.note_reliance(list(action.clauses))
         clock.cursor, view.line = clock.now, None
 
     def _check(self, action: Action, end: int) -> None:
         """Judge every moment from the first fresh one to `end`."""
         clock, watcher = self.clock, self.watcher
-        self._observe(getattr(action, "clauses", {}))
+        self._observe(getattr(action, "clauses", {}), getattr(action, "unless", {}))
         if clock.now < clock.fresh:
             watcher.run_to(clock.fresh - 1)
             while watcher.view.sample.tick < clock.fresh and watcher.step(clock.fresh):
@@ -157,7 +159,7 @@ class Run:
             watcher.run_to(end)
         finally:
             watcher.checks = [each for each in watcher.checks if each is not check]
-            self._observe({})
+            self._observe()
 
     def _reset(self) -> None:
         """A real product's reset takes time, and its reports stand until the bench has told of it."""
@@ -179,9 +181,9 @@ class Run:
             self.watcher.run_to(end + self._timeline.overtime_ticks)
         return end + self._timeline.overtime_ticks
 
-    def _observe(self, clauses: Clauses) -> None:
+    def _observe(self, *conditions: Clauses) -> None:
         """Keep a virtual clock from jumping over a limit of these conditions, or of the rules."""
-        self._rig.observe(self.watcher.view.observer([clauses, *(rule.clauses for rule in self._rules)]))
+        self._rig.observe(self.watcher.view.observer([*conditions, *(rule.clauses for rule in self._rules)]))
 
     def _note_window(self, action: Action, start: int) -> None:
         clock, windows = self.clock, self.windows

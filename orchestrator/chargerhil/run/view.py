@@ -91,6 +91,10 @@ class View:
         """The signals, other than the console, whose conditions do not hold."""
         return [name for name, each in clauses.items() if name != "console" and not self._holds(name, each)]
 
+    def meets_any(self, clauses: Clauses) -> bool:
+        """Whether at least one condition holds."""
+        return any(self._holds(name, each) for name, each in clauses.items())
+
     def _holds(self, signal: str, condition: Condition) -> bool:
         if not condition.relative_to:
             return condition.holds(self.value(signal))

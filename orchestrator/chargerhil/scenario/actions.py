@@ -50,6 +50,7 @@ class Await(Action):
 
     clauses: Clauses
     within_s: float
+    unless: Clauses
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +58,8 @@ class Hold(Action):
     """The second half of `expect`. `share` is the fraction of its time for which the conditions must hold."""
 
     clauses: Clauses
-    share: float = 1
+    share: float
+    unless: Clauses
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,7 +152,9 @@ def judged_signals(action: Action) -> list[str]:
     """Those that it looks at."""
     if isinstance(action, Blinks | KeepsStill):
         return [action.signal]
-    return list(action.clauses) if isinstance(action, Await | Hold | Rule | Mean) else []
+    if isinstance(action, Await | Hold):
+        return list(action.clauses | action.unless)
+    return list(action.clauses) if isinstance(action, Rule | Mean) else []
 
 
 def describe(clauses: Clauses) -> str:

@@ -157,6 +157,10 @@ class Binder:
             raise BadValue("`share` is a part of `for`; add that, with a condition that can last", "share")
         if share < 1 and not expect.within_s:  # the first moment may be one of those that are spared
             clauses = {signal: clauses[signal] for signal in clauses.keys() - lasting.keys()}
+        with _below("unless"):
+            common["unless"] = unless = self._clauses(expect.unless) if expect.unless else {}
+            if "console" in unless:
+                raise ValueError("a console line does not last; give the product a report, and name that")
         waiting = act.Await(**common, clauses=clauses, within_s=expect.within_s)
         holding = act.Hold(**common, clauses=lasting, share=share, duration_s=expect.for_s)
         return [waiting, holding] if expect.for_s else [waiting]
