@@ -1,4 +1,4 @@
-"""Read the SPICE netlists, from which the wiring tables and the schematics take their parts."""
+"""The SPICE netlists, from which the wiring tables, the schematics and the circuit board take their parts."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,29 +15,43 @@ class Part:
     ref: str
     kind: str
     nets: dict[str, str]
+    grade: str = ""
+    block: str = ""
+
+
+def _lines(name: str) -> list[str]:
+    return (SPICE / name).read_text(encoding="utf-8").replace("\n+", " ").splitlines()
 
 
 def statements(name: str) -> list[str]:
     """A file's lines without comments, with continuations joined and includes expanded."""
     lines = []
-    for line in (SPICE / name).read_text(encoding="utf-8").replace("\n+", " ").splitlines():
+    for line in _lines(name):
         if line.startswith(".include"):
             lines += statements(line.split()[1])
         elif line and not line.startswith("*"):
-            lines.append(line)
+            lines.append(line.partition(" ;")[0])
     return lines
 
 
 def parts(build: str) -> dict[str, Part]:
     """A build's components by reference, in the netlist's order."""
-    library = statements("parts.lib")
+    library = statements("parts.lib") + statements("carrier.lib")
     ports = {words[1]: words[2:] for words in map(str.split, library) if words[0] == ".subckt"}
-    found = {}
-    for line in statements(f"{build}.cir"):
-        if line not in library:
-            name, *nets, kind = line.split()
+    found, block = {}, ""
+    for line in _lines(f"{build}.cir"):
+        if line.startswith("** "):
+            block = line[3:]
+        elif line.startswith(".include") and line.endswith(".cir"):
+            found |= parts(line.split()[1].removesuffix(".cir"))
+        elif line[:1].isalpha():
+            statement, _, grade = line.partition(" ; ")
+            name, *nets, kind = statement.split()
             ref = name.removeprefix("X")
-            found[ref] = Part(ref, kind, dict(zip(ports.get(kind, ["1", "2"]), nets, strict=True)))
+            if ref in found:
+                raise ValueError(f"{build}.cir has {ref} twice")
+            pins = dict(zip(ports.get(kind, ["1", "2"]), nets, strict=True))
+            found[ref] = Part(ref, kind, pins, grade, block)
     return found
 
 

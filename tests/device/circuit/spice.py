@@ -15,11 +15,13 @@ TICK_S = 2e-3
 POWER = {"small": "Vusb usb5v 0 5", "full": "Vusb usb5v 0 5\nV12 v12 0 12\nVin vbus_in 0 5"}
 POWER["vin"] = "Vusb usb5v 0 5\nV12 v12 0 12"
 ENABLED = "Venable enable 0 3.3"
+# Finds the operating point by running for 15 ms, where Newton's method fails.
+SETTLE_FIRST = ".control\noptran 0 0 0 20u 15m 0\n.endc"
 
 
 def bench(build):
     """The bench file; for the VIN option, the full one with its commented line switched on."""
-    text = (CIRCUIT / ("small.yaml" if build == "small" else "full.yaml")).read_text(encoding="utf-8")
+    text = (CIRCUIT / f"{build.replace('vin', 'full')}.yaml").read_text(encoding="utf-8")
     return YAML(typ="safe").load(text.replace("# vin:", "vin:") if build == "vin" else text)
 
 
@@ -36,13 +38,17 @@ def si(quantity):
 def dac(build, channel, *points):
     """Command a value, or (time, value) steps, as the firmware would from the bench file."""
     config = bench(build)["dacs"][channel]
-    [ref] = [part.ref for part in fitted(build).values() if part.nets.get("vout") == f"dac_{channel}"]
+    if build == "carrier":
+        register = f"xu3.code_{'abcdefgh'[config['channel']]}"
+    else:
+        [ref] = [part.ref for part in fitted(build).values() if part.nets.get("vout") == f"dac_{channel}"]
+        register = f"x{ref}.code"
 
     def code(value):
         return round((value - si(config.get("offset", 0))) / si(config["full_scale"]) * 4096) if value else 0
 
     first, *changes = points
-    return f"Vcode_{channel} x{ref}.code 0 {steps(code(first), *[(t, code(v)) for t, v in changes])}"
+    return f"Vcode_{channel} {register} 0 {steps(code(first), *[(t, code(v)) for t, v in changes])}"
 
 
 def steps(level, *changes):
@@ -72,11 +78,24 @@ Eacross across 0 pad pad_gnd 1
 """
 
 
+def netlist_of(build):
+    name, _, blocks = build.partition(": ")
+    files = ["full.cir", "vin.cir"] if name == "vin" else [f"{name}.cir"]
+    lines = [line for file in files for line in statements(file)]
+    if blocks:
+        left_out = [part for part in parts(name).values() if part.block not in blocks.split(", ")]
+        cards = {(part.ref, *part.nets.values(), part.kind) for part in left_out}
+        lines = [line for line in lines if tuple(line.removeprefix("X").split()) not in cards]
+    return "\n".join(lines)
+
+
 def simulate(build, *lines, analysis, probes, edit=None):
-    """Return the sweep, then one array per probe. `edit` replaces text in the netlist."""
+    """Return the sweep, then one array per probe. `edit` replaces text in the netlist.
+
+    `build` may be "NAME: BLOCK, BLOCK" for those blocks of the netlist alone.
+    """
     require_tool("ngspice")
-    files = ["full.cir", "vin.cir"] if build == "vin" else [f"{build}.cir"]
-    netlist = "\n".join(line for name in files for line in statements(name))
+    netlist = netlist_of(build)
     for old, new in (edit or {}).items():
         assert netlist.count(old) == 1, old
         netlist = netlist.replace(old, new)
@@ -84,8 +103,8 @@ def simulate(build, *lines, analysis, probes, edit=None):
     deck = [
         "test",
         netlist,
-        *lines,
         ".options method=gear reltol=1e-4 abstol=1n",
+        *lines,
         control,
         "quit\n.endc\n.end",
     ]
@@ -96,7 +115,10 @@ def simulate(build, *lines, analysis, probes, edit=None):
         )
         log = run.stdout + run.stderr
         # ngspice exits 0 after giving up, and its last resort for an operating point may not have settled.
-        assert Path(folder, "out").exists() and not re.search("aborted|Error|Transient op", log), log
+        trouble = (
+            "aborted|Error" if any(SETTLE_FIRST in line for line in lines) else "aborted|Error|Transient op"
+        )
+        assert Path(folder, "out").exists() and not re.search(trouble, log), log[-1000:]
         return np.loadtxt(Path(folder, "out"), ndmin=2).T
 
 

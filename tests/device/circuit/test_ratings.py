@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.device.circuit.spice import ENABLED, POWER, dac, fitted, product, simulate, steps
+from tests.device.circuit.spice import ENABLED, POWER, SETTLE_FIRST, dac, fitted, product, simulate, steps
 
 BEYOND_RAIL_V = {"ads1115": 0.3, "pico": 0.5}  # absolute maximum ratings
 INPUTS = ("ce", "watch1", "watch2")
@@ -113,7 +113,7 @@ def test_a_short_on_bat_is_limited_and_recovers():
 
 @pytest.mark.parametrize("sense", ["", "Rfault bat_sense 0 0.1"], ids=["loose", "shorted"])
 def test_a_bad_sense_lead_does_not_raise_bat(sense):
-    lines = [POWER["full"], ENABLED, dac("full", "bat", 4.2), dac("full", "sink", 0), sense]
+    lines = [POWER["full"], ENABLED, dac("full", "bat", 4.2), dac("full", "sink", 0), sense, SETTLE_FIRST]
     _, volts = simulate("full", *lines, analysis="op", probes=["v(bat)"])
     assert volts[0] < 4.21
 
