@@ -45,13 +45,12 @@ class Watcher:
         self._may_restart = (case.file.restarts or product.restarts) == "allowed"
         self._crashes = CrashSpotter(product.crash, product.not_a_crash)
         self._traceback_tick = NEVER
-        self._power_tick = 0 if product.firmware else NEVER
         self._events = 0
         recorder.attach(self.view, clock.tick_s)
 
     def step(self, until_tick: int) -> bool:
         """Take one event, if there is one by that tick. A deadline that passes is an event too."""
-        due_tick = min(self.view.beliefs.due_tick, self._traceback_tick, self._power_tick)
+        due_tick = min(self.view.beliefs.due_tick, self._traceback_tick)
         for check in self.checks:
             due_tick = min(due_tick, check.due_tick)
         event = self._rig.next_event(min(until_tick, due_tick))
@@ -119,10 +118,6 @@ class Watcher:
         view, now = self.view, self.clock.now
         if view.beliefs.due_tick <= now:
             self._note_beliefs(view.beliefs.read_pins(view.sample.watched, now))
-        if self._power_tick <= now:
-            self._power_tick = NEVER
-            if view.life.state is None:
-                self._take_product_event(PowerChange(0, "off"))
         if self._traceback_tick <= now:
             self._crashes.is_in_traceback = False
             self._fail_for_crash("a traceback")

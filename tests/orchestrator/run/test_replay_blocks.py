@@ -40,7 +40,7 @@ def test_every_row_by_the_csv_module_plays_the_same(tmp_path, monkeypatch, seed)
 
 def test_a_line_starts_at_the_last_of_many_equal_rows(tmp_path):
     rows = [f"{ms / 1000},3.7" for ms in range(1001)]
-    (tmp_path / "rec.csv").write_text("\n".join(["time_s,vbat_v", *rows, "1.001,3.8", "2,3.8", "2.2,3.9\n"]))
+    (tmp_path / "rec.csv").write_text("\n".join(["time_s,vbat_v", *rows, "1.0012,3.8", "2,3.8", "2.2,3.9\n"]))
     first_lap = played(tmp_path / "rec.csv", "interpolate")[:3]
     assert [(tick, round(forced["vbat"], 3)) for tick, _, forced in first_lap] == [
         (0, 3.7),

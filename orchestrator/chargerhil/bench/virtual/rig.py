@@ -120,7 +120,7 @@ class VirtualRig(Rig):
                 virtual.advance(until_tick)  # at tick 0 this only powers the product
             except FirmwareError as crash:
                 self._crash = crash
-            if has_arrived and not self._crash:
+            if has_arrived and not self._crash and not (product and product.events):
                 return None
             if engine is not virtual.emulator.engine or virtual.hardware.stream.to_host or engine is None:
                 session.pump(0)
