@@ -18,17 +18,17 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
-      # requirements.txt pins chargerhil.
+      # requirements.txt pins chargerhil by its git URL, or by the path of a copy.
       - run: pip install -r requirements.txt
       - run: chargerhil run battery/ builtin:faults --product battery/product.yaml -j 4 --out results
       - if: always()
         run: cat results/summary.md >> "$GITHUB_STEP_SUMMARY" || true
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with:
           name: virtual-results
           path: results
@@ -42,7 +42,7 @@ jobs:
     env:
       CHARGERHIL_LOCK_DIR: /run/lock/chargerhil
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: python3 -m venv .venv && .venv/bin/pip install -r requirements.txt
       - run: make firmware # whatever builds the image that the products' `flash` writes
       # The runner signals only the step's own process, so exec makes that chargerhil.
@@ -52,7 +52,7 @@ jobs:
       - if: failure()
         run: .venv/bin/chargerhil rack status battery/rack.yaml
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with:
           name: rack-results
           path: results

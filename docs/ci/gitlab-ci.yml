@@ -15,7 +15,7 @@ virtual:
   image: python:3.12
   timeout: 20m
   script:
-    # requirements.txt pins chargerhil.
+    # requirements.txt pins chargerhil by its git URL, or by the path of a copy.
     - pip install -r requirements.txt
     - chargerhil run battery/ builtin:faults --product battery/product.yaml -j 2 --out results
 

@@ -6,7 +6,7 @@ The names in `__all__` are the public API. Everything else in the package may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from chargerhil.errors import BenchError, ChargerHilError, FileError, FirmwareError, UsageError
+from chargerhil.errors import BenchError, ChargerHilError, FileError, FirmwareError, ProductError, UsageError
 from chargerhil_device import VERSION
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ __all__ = [
     "ExpectationFailed",
     "FileError",
     "FirmwareError",
+    "ProductError",
     "UsageError",
     "emulate",
 ]
