@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from chargerhil.errors import BenchError, FirmwareError
+from chargerhil.errors import FirmwareError
 from chargerhil.files.schema import BadValue
-from chargerhil.firmware.circuitpython import machine
 from chargerhil.firmware.kinds import check_firmware, firmware_hash
+from chargerhil.firmware.python import machine
 from tests.orchestrator.firmware.fake_pins import S, product
 
 SECTION = {"type": "circuitpython", "path": "."}
@@ -54,27 +54,14 @@ def test_standard_modules_and_files(code):
     assert code(source, files=files).run(S) == ["1 aa 2 2", "[3]", "30"]
 
 
-@pytest.mark.parametrize("line", ["import typing", "import numpy", "from os import path", "import os.path"])
-def test_what_a_board_lacks_is_a_crash(code, line):
+@pytest.mark.parametrize("line", ["from os import path", "import os.path"])
+def test_what_a_built_in_module_lacks_on_a_board_is_a_crash(code, line):
     with pytest.raises(FirmwareError, match="ImportError"):
         code(line).run(S)
 
 
-@pytest.mark.parametrize(
-    ("line", "name"),
-    [
-        ("import busio", "'busio'"),
-        ("import board; board.I2C()", "board.I2C"),
-        ("import packed", "packed.mpy"),
-    ],
-)
-def test_what_we_lack_is_a_named_bench_error(code, line, name):
-    with pytest.raises(BenchError, match=f"(?s){name}.*line 1"):
-        code(line, files={"lib/packed.mpy": "C"}).run(S)
-
-
 def test_a_caught_import_error_is_no_error(code):
-    assert code("try:\n    import wifi\nexcept ImportError:\n    print('none')").run(S) == ["none"]
+    assert code("try:\n    import typing\nexcept ImportError:\n    print('none')").run(S) == ["none"]
 
 
 def test_a_crash_shows_only_the_firmwares_frames(code, tmp_path):

@@ -38,13 +38,13 @@ def test_every_scenario_passes_at_every_corner(request, tmp_path, example):
         ("{type: process, command: [sh, -c, 'echo chargerhil 1; read _; yes print 780a']}", 1, "flood"),
         ("{type: circuitpython, path: crash.py}", 1, "ZeroDivisionError"),
         ("{type: circuitpython, path: flood.py}", 1, "flood"),
-        ("{type: circuitpython, path: radio.py}", 3, "'wifi'"),
+        ("{type: circuitpython, path: radio.py}", 3, "lorawan"),
     ],
 )
 def test_broken_firmware_gets_the_right_exit_status(tmp_path, firmware, status, message):
     (tmp_path / "crash.py").write_text("1 / 0")
     (tmp_path / "flood.py").write_text("while True: print(1)")
-    (tmp_path / "radio.py").write_text("import wifi")
+    (tmp_path / "radio.py").write_text("import lorawan")
     circuit = "charger: {chip: SD8058, r_set: 10k}\ncell: {type: li-ion, capacity: 1Ah}"
     (tmp_path / "product.yaml").write_text(f"version: 1\n{circuit}\nfirmware: {firmware}\n")
     (tmp_path / "wait.yaml").write_text("version: 1\nproduct: product.yaml\nsteps: [{wait: 60s}]\n")

@@ -2,40 +2,23 @@
 
 from pathlib import Path
 
-from chargerhil.files.firmware.python import CircuitPythonSection
 from chargerhil.files.product import ProductFile
-from chargerhil.files.schema import BadValue
-from chargerhil.firmware.circuitpython.board import Board
-from chargerhil.firmware.circuitpython.firmware import CircuitPythonFirmware
+from chargerhil.firmware.circuitpython.project import CircuitPythonProject
 from chargerhil.firmware.interface import Firmware, Pins
-
-_MAIN_NAMES = ("code.txt", "code.py", "main.txt", "main.py")  # in the order that a board tries them
 
 
 def check(product: ProductFile) -> None:
     """Raise BadValue for a missing file or an impossible pin."""
-    _main_file(product)
-    Board(product.wiring)
+    CircuitPythonProject(product)
 
 
 def load(product: ProductFile, pins: Pins, seed: int) -> Firmware:
     """The firmware, halted."""
-    return CircuitPythonFirmware(_main_file(product), Board(product.wiring), pins, seed)
+    from chargerhil.firmware.circuitpython.firmware import CircuitPythonFirmware
+
+    return CircuitPythonFirmware(CircuitPythonProject(product), pins, seed)
 
 
 def image_files(product: ProductFile) -> list[Path]:
-    """The main file, and the modules and packages beside it and in lib/."""
-    main = _main_file(product)
-    packages = [main.parent / "lib", *(marker.parent for marker in main.parent.glob("*/__init__.py"))]
-    others = {*main.parent.glob("*.py"), *(path for folder in packages for path in folder.rglob("*.py"))}
-    return [main, *sorted(path for path in others - {main} if path.is_file())]
-
-
-def _main_file(product: ProductFile) -> Path:
-    assert isinstance(product.firmware, CircuitPythonSection)
-    path = product.firmware.path
-    for candidate in (path, *(path / name for name in _MAIN_NAMES)):
-        if candidate.is_file():
-            return candidate.absolute()
-    problem = f"there is no code.py in {path}" if path.is_dir() else f"{path} does not exist"
-    raise BadValue(f"{problem}; give the path of code.py, relative to this file", "firmware", "path")
+    """The files that make up the firmware."""
+    return CircuitPythonProject(product).image_files()

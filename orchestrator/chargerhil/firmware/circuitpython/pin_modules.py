@@ -1,12 +1,16 @@
-"""`board`, `digitalio`, `analogio` and `pwmio`."""
+"""`digitalio`, `analogio`, `pwmio` and `neopixel_write`."""
 
+import sys
 from enum import Enum
 from types import ModuleType
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
-from chargerhil.firmware.circuitpython.board import Pin
-from chargerhil.firmware.circuitpython.runtime import Runtime, make_module
-from chargerhil.firmware.interface import SLOW_PWM_HZ
+from chargerhil.firmware import interface
+from chargerhil.firmware.circuitpython.project import CircuitPythonProject
+from chargerhil.firmware.python.board import Pin
+from chargerhil.firmware.python.pixels import neopixel_colours
+from chargerhil.firmware.python.pwm import Pwm
+from chargerhil.firmware.python.runtime import Bound, Factory, Runtime
 
 Direction = Enum("Direction", "INPUT OUTPUT")
 DriveMode = Enum("DriveMode", "PUSH_PULL OPEN_DRAIN")
@@ -14,33 +18,40 @@ Pull = Enum("Pull", "UP DOWN")
 
 _FULL_SCALE = 0xFFFF
 _ADC_COUNTS = 4096
+_PIXEL_BYTE_NS = 10_000
+_PINS_WITHOUT_ADC = frozenset(f"GP{index}" for index in range(26))
+_OUTPUT = Direction.OUTPUT
 
 
-class _PinUser:
-    """Holds a pin until `deinit`. Each run of a program gets subclasses with its own runtime."""
+class _Deinitialized:
+    def __getattr__(self, _: str) -> Any:
+        raise ValueError("Object has been deinitialized and can no longer be used. Create a new object.")
 
-    _runtime: ClassVar[Runtime]
 
-    def __init__(self, pin: Pin) -> None:
-        if not isinstance(pin, Pin):
-            raise TypeError(f"pin must be of type Pin, not {type(pin).__name__}")
-        if pin in self._runtime.claimed:
-            raise ValueError(f"{pin.name} in use")
-        self._machine = self._runtime.machine
-        self._machine.touch()
-        self._runtime.claimed.add(pin)
-        self._pin: Pin | None = pin
+_GONE: Any = _Deinitialized()
 
-    def _wire(self) -> str:
-        if self._pin is None:
-            raise ValueError("Object has been deinitialized and can no longer be used. Create a new object.")
-        return self._pin.wired_as
+
+def pull_word(pull: Pull | None) -> interface.Pull:
+    """A pull as the bench takes it."""
+    return None if pull is None else "up" if pull is Pull.UP else "down"
+
+
+def claim(runtime: Runtime, pin: Pin) -> Pin:
+    """Take a pin, which only one object can have."""
+    if not isinstance(pin, Pin):
+        raise TypeError(f"pin must be of type Pin, not {type(pin).__name__}")
+    if pin in runtime.claimed:
+        raise ValueError(f"{pin.name} in use")
+    runtime.machine.touch()
+    runtime.claimed.add(pin)
+    return pin
+
+
+class Releasing(Bound):
+    """Leaving a `with` block calls `deinit`."""
 
     def deinit(self) -> None:
-        if self._pin is not None:
-            self._machine.drive(self._pin.wired_as, None)
-            self._runtime.claimed.discard(self._pin)
-            self._pin = None
+        raise NotImplementedError
 
     def __enter__(self) -> Self:
         return self
@@ -49,24 +60,42 @@ class _PinUser:
         self.deinit()
 
 
-class DigitalInOut(_PinUser):
+class PinUser(Releasing):
+    """Holds a pin until `deinit`."""
+
+    def __init__(self, pin: Pin) -> None:
+        self._machine, self._pin = self._runtime.machine, claim(self._runtime, pin)
+
+    def deinit(self) -> None:
+        if self._pin is not _GONE:
+            pin, self._pin = self._pin, _GONE
+            self._runtime.claimed.discard(pin)
+            self._machine.touch()
+            self._machine.drive(pin.wired_as, None)
+
+
+class DigitalInOut(PinUser):
     """A GPIO, which starts as an input with no pull."""
 
     _direction = Direction.INPUT
     _drive_mode = DriveMode.PUSH_PULL
     _pull: Pull | None = None
-    _pull_word: str | None = None
+    _pull_word: interface.Pull = None
     _level = False
+    _high: bool | None = True  # what a true value drives
+    _is_driving = False
 
     def switch_to_output(self, value: object = False, drive_mode: DriveMode = DriveMode.PUSH_PULL) -> None:
         self._direction, self._drive_mode = Direction.OUTPUT, drive_mode
+        self._high = None if drive_mode is DriveMode.OPEN_DRAIN else True
         self._pull = self._pull_word = None
         self.value = bool(value)
 
     def switch_to_input(self, pull: Pull | None = None) -> None:
-        self._direction = Direction.INPUT
+        self._direction, self._is_driving = Direction.INPUT, False
         self.pull = pull
-        self._machine.drive(self._wire(), None)
+        self._machine.touch()
+        self._machine.drive(self._pin.wired_as, None)
 
     @property
     def direction(self) -> Direction:
@@ -80,17 +109,18 @@ class DigitalInOut(_PinUser):
 
     @property
     def value(self) -> bool:
-        machine, wire = self._machine, self._wire()
-        machine.touch()
-        if self._direction is Direction.OUTPUT and not self._is_released():
-            return self._level
-        return machine.ask(machine.pins.read_level, wire, self._pull_word)
+        self._machine.touch()
+        return self._level if self._is_driving else self._runtime.read_level(self._pin, self._pull_word)
 
     @value.setter
     def value(self, value: object) -> None:
-        self._require(Direction.OUTPUT, "Cannot set value when direction is input.")
+        if self._direction is not _OUTPUT:
+            raise AttributeError("Cannot set value when direction is input.")
         self._level = bool(value)
-        self._machine.drive(self._wire(), None if self._is_released() else self._level)
+        level = self._level and self._high
+        self._is_driving = level is not None
+        self._machine.touch()
+        self._machine.drive(self._pin.wired_as, level)
 
     @property
     def pull(self) -> Pull | None:
@@ -102,7 +132,7 @@ class DigitalInOut(_PinUser):
         self._require(Direction.INPUT, "Pull not used when direction is output.")
         if pull is not None and not isinstance(pull, Pull):
             raise TypeError("pull must be of type Pull or None")
-        self._pull, self._pull_word = pull, pull.name.lower() if pull else None
+        self._pull, self._pull_word = pull, pull_word(pull)
 
     @property
     def drive_mode(self) -> DriveMode:
@@ -114,46 +144,43 @@ class DigitalInOut(_PinUser):
         self._require(Direction.OUTPUT, "Drive mode not used when direction is input.")
         self.switch_to_output(self._level, drive_mode)
 
-    def _is_released(self) -> bool:
-        return self._level and self._drive_mode is DriveMode.OPEN_DRAIN
-
     def _require(self, direction: Direction, complaint: str) -> None:
         if self._direction is not direction:
             raise AttributeError(complaint)
 
 
-class AnalogIn(_PinUser):
-    """A 12-bit ADC input against VDD, scaled to 16 bits."""
+class AnalogIn(PinUser):
+    """A 12-bit ADC input, scaled to 16 bits."""
 
     def __init__(self, pin: Pin) -> None:
-        if isinstance(pin, Pin) and not pin.has_adc:
+        project = self._runtime.project
+        assert isinstance(project, CircuitPythonProject)
+        if project.is_pico and isinstance(pin, Pin) and pin.name in _PINS_WITHOUT_ADC:
             raise ValueError(f"Invalid pin: {pin.name} has no ADC")
         super().__init__(pin)
 
     @property
     def value(self) -> int:
-        machine = self._machine
+        machine, pin = self._machine, self._pin
         machine.touch()
+        machine.wired_reads += pin.is_wired
         pins = machine.pins
-        counts = int(machine.ask(pins.read_adc_v, self._wire()) / pins.adc_reference_v * _ADC_COUNTS + 0.5)
-        if counts >= _ADC_COUNTS:
-            return _FULL_SCALE
-        return counts << 4 | counts >> 8
+        counts = int(pins.read_adc_v(pin.wired_as) / pins.adc_reference_v * _ADC_COUNTS + 0.5)
+        return counts << 4 | counts >> 8 if 0 <= counts < _ADC_COUNTS else _FULL_SCALE * (counts > 0)
 
     @property
     def reference_voltage(self) -> float:
         return self._machine.pins.nominal_reference_v
 
 
-class PWMOut(_PinUser):
-    """A PWM output. A change of duty or frequency keeps the phase."""
+class PWMOut(PinUser):
+    """A PWM output."""
 
     def __init__(
         self, pin: Pin, *, duty_cycle: int = 0, frequency: int = 500, variable_frequency: bool = False
     ) -> None:
         super().__init__(pin)
-        self._variable_frequency = variable_frequency
-        self._origin_ns = self.next_edge_ns = self._machine.now_ns
+        self._variable_frequency, self._output = variable_frequency, Pwm(self._machine, pin)
         self._configure(duty_cycle, frequency)
 
     @property
@@ -175,11 +202,10 @@ class PWMOut(_PinUser):
         self._configure(self._duty, frequency_hz)
 
     def deinit(self) -> None:
-        self._stop_toggling()
+        if self._output is not _GONE:
+            self._output.stop()
+        self._output = _GONE
         super().deinit()
-
-    def take_edge(self) -> bool:
-        return self._machine.pins.drive(self._wire(), self._level_from(self.next_edge_ns))
 
     def _configure(self, duty: int, frequency_hz: int) -> None:
         if not isinstance(duty, int) or not isinstance(frequency_hz, int):
@@ -188,61 +214,35 @@ class PWMOut(_PinUser):
             raise ValueError("duty_cycle must be 0-65535")
         if frequency_hz < 1:
             raise ValueError("Invalid frequency")
-        wire, machine = self._wire(), self._machine
-        self._stop_toggling()
         self._duty: int = duty
         self._frequency_hz: int = frequency_hz
-        if duty in (0, _FULL_SCALE):
-            machine.drive(wire, duty > 0)
-        elif frequency_hz > SLOW_PWM_HZ:
-            machine.drive(wire, wire not in self._runtime.chip.board.active_low)
-        else:
-            self._start_toggling(wire)
-
-    def _start_toggling(self, wire: str) -> None:
-        machine = self._machine
-        machine.touch()
-        machine.driven.add(wire)
-        self.next_edge_ns = machine.now_ns
-        machine.waveforms.append(self)
-        machine.reschedule()
-
-    def _level_from(self, now_ns: int) -> bool:
-        period_ns = 1_000_000_000 // self._frequency_hz
-        high_ns = period_ns * self._duty // _FULL_SCALE
-        phase_ns = (now_ns - self._origin_ns) % period_ns
-        self.next_edge_ns = now_ns - phase_ns + (high_ns if phase_ns < high_ns else period_ns)
-        return phase_ns < high_ns
-
-    def _stop_toggling(self) -> None:
-        if self in self._machine.waveforms:
-            self._machine.waveforms.remove(self)
+        self._output.set(int(duty) / _FULL_SCALE, frequency_hz)
 
 
-def _bound(kind: type, runtime: Runtime) -> dict[str, Any]:
-    return {kind.__name__: type(kind.__name__, (kind,), {"_runtime": runtime})}
+def _neopixel_write(runtime: Runtime) -> ModuleType:
+    def neopixel_write(digitalinout: DigitalInOut, buf: Any) -> None:
+        runtime.machine.touch()
+        runtime.machine.spend(len(buf) * _PIXEL_BYTE_NS)
+        if runtime.shows_pixels:
+            # Only the library that calls knows in which order its strip takes the colours.
+            order = getattr(sys._getframe(1).f_locals.get("self"), "byteorder", "GRB")
+            runtime.pixels.show(digitalinout._pin.wired_as, neopixel_colours(bytes(buf), order))
+
+    return runtime.module("neopixel_write", {"neopixel_write": neopixel_write})
 
 
-def board(runtime: Runtime) -> ModuleType:
-    """The `board` module."""
-    contents = {**runtime.chip.board.named_pins(), "board_id": "chargerhil"}
-    module = make_module("board", contents, lacking="I2C STEMMA_I2C SPI UART DISPLAY")
-    missing = vars(module)["__getattr__"]
-    vars(module)["__getattr__"] = lambda name: runtime.chip.board.unwired_pin(name) or missing(name)
-    return module
+def _colorwheel(position: float) -> int:
+    position = int(position) % 256
+    third = min(position // 85, 2)
+    rising = (position - third * 85) * 3
+    return (255 - rising) << (16, 8, 0)[third] | rising << (8, 0, 16)[third]
 
 
-def digitalio(runtime: Runtime) -> ModuleType:
-    """The `digitalio` module."""
-    constants = {"Direction": Direction, "DriveMode": DriveMode, "Pull": Pull}
-    return make_module("digitalio", constants | _bound(DigitalInOut, runtime))
-
-
-def analogio(runtime: Runtime) -> ModuleType:
-    """The `analogio` module."""
-    return make_module("analogio", _bound(AnalogIn, runtime), lacking="AnalogOut")
-
-
-def pwmio(runtime: Runtime) -> ModuleType:
-    """The `pwmio` module."""
-    return make_module("pwmio", _bound(PWMOut, runtime))
+_CONSTANTS = {"Direction": Direction, "DriveMode": DriveMode, "Pull": Pull}
+MODULES: dict[str, Factory] = {
+    "analogio": lambda runtime: runtime.module("analogio", runtime.bind(AnalogIn), "AnalogOut"),
+    "digitalio": lambda runtime: runtime.module("digitalio", _CONSTANTS | runtime.bind(DigitalInOut)),
+    "neopixel_write": _neopixel_write,
+    "pwmio": lambda runtime: runtime.module("pwmio", runtime.bind(PWMOut)),
+    "rainbowio": lambda runtime: runtime.module("rainbowio", {"colorwheel": _colorwheel}),
+}

@@ -3,22 +3,25 @@
 from codecs import getincrementaldecoder
 from typing import Any
 
-from chargerhil.firmware.circuitpython.runtime import Runtime
-
-_POLL_NS = 1_000_000
+from chargerhil.firmware.python.machine import NEVER_NS, Machine
 
 
 class Console:
     """Both directions, as one text stream."""
 
-    def __init__(self, runtime: Runtime) -> None:
-        self._machine, self._input = runtime.machine, runtime.chip.console_input
+    def __init__(self, machine: Machine, typed: bytearray) -> None:
+        self._machine, self.typed = machine, typed
         self._after_return = False
 
     def write(self, text: str | bytes) -> int:
         """Send text or bytes."""
         self._machine.write(text.encode(errors="replace") if isinstance(text, str) else bytes(text))
         return len(text)
+
+    @property
+    def buffer(self) -> "Console":
+        """Writing takes bytes anyway."""
+        return self
 
     def flush(self) -> None:
         """Nothing is buffered."""
@@ -32,7 +35,7 @@ class Console:
         """How many bytes can be read at once."""
         self._machine.touch()
         self._drop_line_feed()
-        return len(self._input)
+        return len(self.typed)
 
     def read(self, count: int = 1) -> str:
         """Wait for this many characters."""
@@ -57,13 +60,13 @@ class Console:
 
     def _read_byte(self) -> int:
         while not self.waiting():
-            self._machine.sleep(_POLL_NS)
-        byte = self._input.pop(0)
+            self._machine.wait(NEVER_NS, self.typed.__len__)
+        byte = self.typed.pop(0)
         self._after_return = byte == ord("\r")
         return ord("\n") if self._after_return else byte
 
     def _drop_line_feed(self) -> None:
         # CR, LF and CR LF each end one line.
-        if self._after_return and self._input.startswith(b"\n"):
-            del self._input[0]
+        if self._after_return and self.typed.startswith(b"\n"):
+            del self.typed[0]
             self._after_return = False

@@ -1,0 +1,143 @@
+"""Where a module comes from. The order is that of `Finder.find`."""
+
+import sys
+import sysconfig
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from chargerhil.files.text import detect_encoding
+from chargerhil.firmware.python.drive import Drive
+from chargerhil.firmware.python.project import Project
+
+# These are for Python on a computer, and on a board they are absent or built in.
+_HOST_ONLY = ("blinka", "typing", "stubs")
+_REPLACEABLE = frozenset(("asyncio", "uasyncio", "neopixel", "ntptime", "framebuf"))  # libraries, on a board
+_NO_BOARD_HAS = frozenset(("typing", "typing_extensions", "circuitpython_typing", "types", "abc"))
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+
+
+@dataclass(frozen=True)
+class Found:
+    """`folder` is where its submodules are: text for a path on the drive, a Path for one on the host."""
+
+    kind: Literal["source", "built in", "inert", "compiled"]
+    source: Path | bytearray | None = None
+    folder: str | Path | None = None
+    file: str = ""
+    is_library: bool = False
+
+
+INERT = Found("inert")
+
+
+class Finder:
+    """`radios` are inert even if the drive has them; `inert` only if it has not. Both take patterns."""
+
+    def __init__(
+        self,
+        project: Project,
+        drive: Drive,
+        built_in: Collection[str],
+        radios: Sequence[str],
+        inert: Sequence[str],
+    ) -> None:
+        self._project, self._drive, self._built_in = project, drive, built_in
+        self._radios, self._inert = radios, inert
+        self._texts: dict[Path, str] = {}
+
+    def find(self, name: str, folders: Sequence[str | Path]) -> Found | None:
+        """A stand-in, inert by choice, built in, on the drive, installed, and last inert by default."""
+        if file := self._project.files.get(name):
+            return Found("source", file, file.parent if file.stem == "__init__" else None, f"/{file.name}")
+        if self._project.is_made_inert(name):
+            return INERT
+        if name in self._built_in and name not in _REPLACEABLE:
+            return Found("built in")
+        if any(fnmatchcase(name, pattern) for pattern in self._radios):
+            return INERT
+        found = self._in_folders(name.rpartition(".")[2], folders)
+        if found and found.kind == "source" and found.source is not None:
+            return found
+        if name in self._built_in:
+            return Found("built in")
+        if library := _installed(name, is_on_the_drive=bool(found) and self._holds_compiled(found)):
+            return library
+        if found and found.kind == "source":
+            return found
+        is_inert = "*" in self._project.section.inert and name not in _NO_BOARD_HAS
+        return INERT if is_inert or any(fnmatchcase(name, pattern) for pattern in self._inert) else found
+
+    def _holds_compiled(self, found: Found | None) -> bool:
+        names = self._drive.names(found.folder) if found and isinstance(found.folder, str) else ()
+        return bool(found and found.kind == "compiled") or any(each.endswith(".mpy") for each in names)
+
+    def _in_folders(self, leaf: str, folders: Sequence[str | Path]) -> Found | None:
+        each = (_on_host(at / leaf) if isinstance(at, Path) else self._on_drive(at, leaf) for at in folders)
+        found = [one for one in each if one]
+        # Source anywhere comes before a compiled file, and that before a mere folder.
+        return min(found, key=lambda one: (one.source is None, one.kind == "source"), default=None)
+
+    def _on_drive(self, folder: str, leaf: str) -> Found | None:
+        drive = self._drive
+        stem = drive.absolute(f"{folder}/{leaf}" if folder else leaf)
+        names = drive.names(stem.rpartition("/")[0] or "/")
+        leaf = stem.rpartition("/")[2]
+        inside = drive.names(stem) if leaf in names else {}
+        for file, is_there in (
+            (f"{stem}/__init__.py", "__init__.py" in inside),
+            (f"{stem}.py", f"{leaf}.py" in names),
+        ):
+            if is_there:
+                package = stem if file.endswith("/__init__.py") else None
+                return Found("source", drive.source(file), package, file, "/lib/adafruit_" in file)
+        if f"{leaf}.mpy" in names or "__init__.mpy" in inside:
+            return Found("compiled", file=f"{stem}.mpy" if not inside else stem)
+        return Found("source", folder=stem) if inside else None
+
+    def text(self, source: Path | bytearray) -> str:
+        """A module's source, in whatever encoding it has."""
+        if isinstance(source, Path) and source in self._texts:
+            return self._texts[source]
+        data = source.read_bytes() if isinstance(source, Path) else bytes(source)
+        text = data.decode(detect_encoding(data), "replace")
+        return self._texts.setdefault(source, text) if isinstance(source, Path) else text
+
+
+@cache
+def _on_host(stem: Path) -> Found | None:
+    for file, package in ((stem / "__init__.py", stem), (stem.with_name(f"{stem.name}.py"), None)):
+        if file.is_file():
+            return Found("source", file, package, f"/lib/{file.name}", is_library=True)
+    return Found("source", folder=stem, is_library=True) if stem.is_dir() else None
+
+
+def _installed(name: str, is_on_the_drive: bool) -> Found | None:
+    """A library for boards that pip installed. Any other package counts only for a `.mpy` of its name."""
+    first, *rest = name.split(".")
+    if not first.isidentifier() or (rest and not is_on_the_drive):
+        return None
+    folders = [Path(each) for each in sys.path if each and Path(each) != _STANDARD_LIBRARY]
+    if not is_on_the_drive:
+        folders = [folder for folder in folders if first in _board_libraries(folder)]
+    return next(filter(None, (_on_host(folder.joinpath(first, *rest)) for folder in folders)), None)
+
+
+@cache
+def _board_libraries(folder: Path) -> frozenset[str]:
+    """The modules that CircuitPython and MicroPython packages have put in a folder."""
+    records = (
+        record
+        for record in folder.glob("*[cC]ircuit[pP]ython*.dist-info/RECORD")
+        if not any(word in record.parent.name.lower() for word in _HOST_ONLY)
+    )
+    others = (
+        each
+        for each in folder.glob("[mM]icro[pP]ython[-_]*.dist-info/RECORD")
+        if "stubs" not in each.parent.name
+    )
+    lines = (line for record in (*records, *others) for line in record.read_text("utf-8").splitlines())
+    return frozenset(line.split(",")[0].split("/")[0].removesuffix(".py") for line in lines)
