@@ -1,4 +1,4 @@
-"""The bench's side of the lock-step protocol, which docs/reference/firmware.md describes."""
+"""The bench's side of the lock-step protocol, which docs/reference/process.md describes."""
 
 import signal
 from collections.abc import Callable
@@ -24,7 +24,7 @@ class ProcessFirmware:
 
     def __init__(self, command: list[str], folder: Path, product: ProductFile, pins: Pins, seed: int) -> None:
         self._command, self._folder, self._pins, self._seed = command, folder, pins, seed
-        self._wired = {wire.pin.encode().upper(): wire.pin for wire in product.wiring.values()}
+        self._wired = {name.encode().upper(): name for name in product.pins}
         self._child: Child | None = None
         self._requests: dict[bytes, Callable[..., bool | None]] = {
             b"sleep": self._sleep,
@@ -45,22 +45,21 @@ class ProcessFirmware:
         self.halt()
         self._now_ns, self._started_ns = now_ns, now_ns - uptime_ms * 1_000_000
         self._greeted, self._clock_reads, self._pin_calls = False, 0, 0
-        self._child = Child(self._command, self._folder, {"CHARGERHIL_SEED": str(self._seed)})
+        self._spawn()
 
     def run(self, until_ns: int) -> int:
         """Serve requests until the program's time passes `until_ns`."""
-        child = self._child
         try:
-            while child and self._now_ns < until_ns:
+            while self._child and self._now_ns < until_ns:
                 acted_ns = self._now_ns
-                if self._serve(child.read_line(SILENCE_LIMIT_S)):
+                if self._step():
                     return acted_ns
         except Stalled:
             cause = f"stopped answering: it went {SILENCE_LIMIT_S:g} s without a request, or reads no replies"
             raise self._failure(cause) from None
         except Ended:
-            assert child
-            raise self._failure(_describe_exit(child.exit_status())) from None
+            assert self._child
+            raise self._failure(_describe_exit(self._child.exit_status())) from None
         return until_ns
 
     def send(self, data: bytes) -> None:
@@ -80,7 +79,14 @@ class ProcessFirmware:
         """The same as `halt`: nothing else is held."""
         self.halt()
 
-    def _serve(self, line: bytes) -> bool | None:
+    def _spawn(self) -> None:
+        if self._child:
+            self._child.kill()
+        self._child = Child(self._command, self._folder, {"CHARGERHIL_SEED": str(self._seed)})
+
+    def _step(self) -> bool | None:
+        assert self._child
+        line = self._child.read_line(SILENCE_LIMIT_S)
         words = line.split()
         if not self._greeted:
             return self._greet(words, line)
@@ -118,7 +124,7 @@ class ProcessFirmware:
         self._touch()
 
     def _analog(self, pin: bytes) -> None:
-        self._reply(b"%d" % round(self._pins.read_v(self._pin(pin)) * 1e6))
+        self._reply(b"%d" % round(self._pins.read_adc_v(self._pin(pin)) * 1e6))
         self._touch()
 
     def _drive(self, pin: bytes, level: bytes) -> bool:
@@ -133,9 +139,13 @@ class ProcessFirmware:
         return self._pins.write_console(data)
 
     def _input(self) -> None:
-        self._reply(self._console_input[:_INPUT_CHUNK_BYTES].hex().encode())
-        del self._console_input[:_INPUT_CHUNK_BYTES]
+        self._reply(self._take_input())
         self._touch()
+
+    def _take_input(self) -> bytes:
+        digits = self._console_input[:_INPUT_CHUNK_BYTES].hex().encode()
+        del self._console_input[:_INPUT_CHUNK_BYTES]
+        return digits
 
     def _touch(self) -> None:
         self._pin_calls += 1
