@@ -93,6 +93,13 @@ class MadeUp:
         for name in self.names:
             for use in uses([tokens], name):
                 self._edit_use(edits, use)
+        for at in tokens.find("switch") if self.names else ():
+            if (
+                tokens[at + 1] == "("
+                and (end := tokens.closer(at + 1))
+                and not {"=", ";"} & set(tokens.words[at:end])
+            ):
+                edits[at + 1], edits[end] = "(hil::label(", "))"
         if any(self.names.values()):
             for at in tokens.find("override"):
                 if tokens[at - 1] in (")", "const"):

@@ -97,6 +97,12 @@ struct Inert : Stream, InertMark {
 #include "members.h"
 };
 
+// A switch cannot choose among those conversions.
+template <class T> constexpr decltype(auto) label(const T &value) {
+    if constexpr (is_inert<T>) return 0;
+    else return (value);
+}
+
 }  // namespace hil
 
 #define HIL_ON_ZERO(name) template <class T, HIL_IF(hil::is_inert<T>)> auto name(const T &value) { return name((double)(int)value); }
