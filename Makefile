@@ -1,9 +1,10 @@
 # Each target sets up what it needs in .venv. They need only Python 3.11 or later.
 PYTHON ?= python3
+KICAD_PYTHON ?= /usr/bin/python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench emulate
+.PHONY: demo test lint bench emulate pcb
 
 demo: .venv/installed
 	@$(BIN)/chargerhil demo
@@ -27,6 +28,10 @@ bench: .venv/installed-bench
 emulate: .venv/installed-emulator
 	@test -f "$(UF2)" || { echo "usage: make emulate UF2=FILE, a CircuitPython UF2 for the Raspberry Pi Pico"; exit 2; }
 	CI=true CHARGERHIL_UF2="$(UF2)" $(BIN)/python -m pytest -n auto --timeout 900 -q tests/emulator
+
+# The carrier board's files for an assembly house (docs/tasks/build-a-bench.md). It needs KiCad's own Python.
+pcb:
+	$(KICAD_PYTHON) -m device.circuit.pcb build/pcb
 
 # Only the boot ROM is taken from rp2040py.
 .venv/installed-emulator: .venv/installed-dev tests/emulator/package.json

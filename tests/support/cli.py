@@ -9,4 +9,4 @@ COMMAND = [sys.executable, "-m", "chargerhil"]
 def chargerhil(*arguments, timeout=120, **options):
     """The finished process, with its output as text."""
     command = [*COMMAND, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=timeout, **options)

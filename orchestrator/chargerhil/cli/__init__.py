@@ -3,6 +3,7 @@
 It may import `api`, `rack` and everything below them.
 """
 
+import os
 import sys
 from importlib import import_module
 
@@ -82,10 +83,19 @@ def _options(
     """Options that come before a command."""
 
 
+def _prepare_streams() -> None:
+    """Windows gives a pipe its old code page, which has no Ω, and its console needs colour switched on."""
+    is_windows = sys.platform == "win32"
+    encoding = "utf-8" if is_windows and "PYTHONIOENCODING" not in os.environ else None
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
+    if is_windows:
+        import_module("colorama").just_fix_windows_console()
+
+
 def main() -> None:
     """Run the command line, and turn our errors into a message and an exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    _prepare_streams()
     named = [name for name in sys.argv[1:2] if name in COMMANDS]
     try:
         build_app(named or list(COMMANDS))(prog_name="chargerhil")

@@ -3,8 +3,10 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shlex
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -18,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_REPLACE_TRIES = 40
 _UNIT_SIGNS = "°µμΩ±"
 
 
@@ -72,12 +75,29 @@ def replacing(path: Path) -> Iterator[TextIO]:
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("w", encoding="utf-8", newline="") as file:
             yield file
-        draft.replace(path)
+        _replace(draft, path)
     except OSError as error:
         raise FileError(path, None, f"cannot write it ({error.strerror}); choose another place") from None
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses while anything has the file open, as a virus scanner does for a moment."""
+    for _ in range(_REPLACE_TRIES if os.name == "nt" else 0):
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.05)
+    draft.replace(path)
+
+
+def command_line(words: Iterable[str]) -> str:
+    """Quoted for this system's shell."""
+    if os.name != "nt":
+        return shlex.join(words)
+    return " ".join(word if re.fullmatch(r"[\w.:/\\=-]+", word) else f'"{word}"' for word in words)
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,5 @@
 """Bind each scenario to each of a rack's products, before anything runs."""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from chargerhil.faults.collect import BUILTIN_PREFIX, collect_cases
 from chargerhil.files.board import Board
 from chargerhil.files.document import Document
 from chargerhil.files.firmware.serial import SerialSection
+from chargerhil.files.text import command_line
 from chargerhil.rack.rack import Rack
 from chargerhil.results.model import RunResult
 from chargerhil.run.collect import make_jobs, no_scenario, scenario_documents
@@ -169,4 +169,4 @@ def _variant(job: Job, own: Case | UsageError, rack: Rack) -> Variant:
             else replace(job.case, product=replace(job.case.product, document=None))
         )
         command = replace(job, case=named).command("--rack", str(rack.path))
-    return Variant(job, job.needs(), shlex.join(command))
+    return Variant(job, job.needs(), command_line(command))

@@ -13,6 +13,13 @@ from chargerhil.run.job import Job
 from chargerhil.scenario.case import Case
 
 _LONGEST_FOLDER_NAME = 60
+_DEVICES_ON_WINDOWS = (
+    "con",
+    "prn",
+    "aux",
+    "nul",
+    *(f"{port}{n}" for port in ("com", "lpt") for n in range(10)),
+)
 
 
 def no_scenario(paths: Sequence[str]) -> UsageError:
@@ -46,7 +53,7 @@ def corner_names(corner: str | None, parts: int = 0) -> list[str]:
 
 def make_jobs(cases: Sequence[Case], corners: Sequence[str], seed: int = 0) -> list[Job]:
     """Every case at every corner, each with a folder name of its own."""
-    jobs, taken = [], {"results.json", "junit.xml", "summary.md", "report.html"}
+    jobs, taken = [], {"results.json", "junit.xml", "summary.md", "report.html", *_DEVICES_ON_WINDOWS}
     for case in cases:
         stem = re.sub(r"[^\w-]+", "-", case.document.path.stem).strip("-")[:_LONGEST_FOLDER_NAME] or "run"
         for corner in corners:

@@ -1,6 +1,5 @@
 """One scenario at one corner, from an idle bench to a verdict."""
 
-import shlex
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -19,6 +18,7 @@ from chargerhil.errors import (
     UnsupportedError,
 )
 from chargerhil.files.firmware.serial import SerialSection
+from chargerhil.files.text import command_line
 from chargerhil.firmware.kinds import firmware_hash
 from chargerhil.results.model import NOT_RUN, Failure, RunResult
 from chargerhil.run.failure import ExpectationFailed, labelled
@@ -57,7 +57,7 @@ class Job:
             seed=self.seed,
             firmware_sha256=firmware_hash(case.product.file),
             versions={"chargerhil": VERSION},
-            reproduce=shlex.join(self.command(*self._place_to_reproduce(bench))),
+            reproduce=command_line(self.command(*self._place_to_reproduce(bench))),
         )
 
     def unsupported(self, bench: str, reason: str) -> RunResult:

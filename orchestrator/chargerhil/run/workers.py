@@ -18,6 +18,7 @@ Finished = Generator[tuple[int, RunResult], None, None]
 Progress = Callable[[str], None]
 
 _PROGRESS_PERIOD_S = 0.25
+_MOST_WORKERS = 61  # all that Windows can wait on
 
 
 def run_jobs(
@@ -25,7 +26,7 @@ def run_jobs(
 ) -> Finished:
     """Each job's index and result, as it finishes. Only virtual benches can be multiplied."""
     if workers > 1 and len(jobs) > 1 and isinstance(bench, VirtualBench):
-        yield from _in_processes(jobs, bench, out_dir, min(workers, len(jobs)), progress)
+        yield from _in_processes(jobs, bench, out_dir, min(workers, len(jobs), _MOST_WORKERS), progress)
         return
     with bench:
         for index, job in enumerate(jobs):
@@ -76,7 +77,8 @@ def _start_worker() -> None:
 
 
 def _exit_with_parent() -> None:
-    parent_id, stop = os.getppid(), threading.Event()
-    while os.getppid() == parent_id:
-        stop.wait(0.5)
+    """Windows never changes a parent's id. After a fork, the other workers hold the parent's pipe open."""
+    parent, parent_id = multiprocessing.parent_process(), os.getppid()
+    while parent and parent.is_alive() and os.getppid() == parent_id:
+        parent.join(0.5)
     os._exit(1)
