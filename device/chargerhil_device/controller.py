@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _LONGEST_REQUEST_BYTES = 8192
 _IDLE_FRAMES_PER_TICK = 8
 _LONGEST_LAG_MS = 100
+_FLASH_ERASE_MS = 20
 
 
 def _collect_garbage() -> None:
@@ -57,7 +58,7 @@ class Controller:
         self.task: Task | None = None
         self.running = self.armed = False
         self.silent_ms: float = 0
-        self.worst_lag_ms = self.overruns = 0
+        self.worst_lag_ms = self.overruns = self.previous_session = 0
         self.requests: dict[str, Callable[[dict[str, Any]], dict[str, Any]]] = {}
         self._receiver = Receiver(hardware.stream)
         self.timeline = Timeline()
@@ -173,6 +174,7 @@ class Controller:
         if is_taken or frame[KIND] != wire.HELLO or frame[wire.VERSION] != PROTOCOL:
             sender.status_kind, sender.status_session = wire.BUSY, session
             return
+        self.previous_session = sender.session
         sender.restart(session)
         sender.status_kind = STATUS
         self.silent_ms = self.worst_lag_ms = self.overruns = 0
@@ -191,10 +193,8 @@ class Controller:
         self._stopped = True
         try:
             # A reset since the last check would make the final readings false.
-            for adc in self.parts.adcs if self.running else ():
-                adc.verify()
-            for dac in self.parts.dacs.values() if self.running else ():
-                dac.verify()
+            if self.running:
+                self.parts.verify()
         except (Fault, OSError) as error:
             self.fail(error if isinstance(error, Fault) else Fault("I2C fault: an ADC stopped answering"))
         self.switch_off()
@@ -206,7 +206,10 @@ class Controller:
             self.worst_lag_ms = lag_ms
         # The millisecond clock is uneven by up to 1 ms, so only a longer lag proves that an edge was late.
         if lag_ms > _LONGEST_LAG_MS or (had_edge and lag_ms > self.tick_ms + 1):
-            raise Fault("overrun: a tick ran %d ms late; lengthen `tick` in the bench file" % lag_ms)
+            fix = "lengthen `tick` in the bench file"
+            if self.hardware.facts.get("shows_drive") and lag_ms >= _FLASH_ERASE_MS:
+                fix = "the PC wrote to the CIRCUITPY drive, so hide it with `chargerhil deploy`"
+            raise Fault("overrun: a tick ran %d ms late; %s" % (lag_ms, fix))
 
     def _take_text(self, chunk: bytes) -> None:
         self._request += chunk.rstrip(b"\0")

@@ -3,11 +3,13 @@
 from chargerhil_device import REVISION, VERSION
 from chargerhil_device.controller import Controller
 from chargerhil_device.engine import Engine
+from chargerhil_device.fault import Fault
 from chargerhil_device.hardware import calibration
 from chargerhil_device.model.choose import make_model
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from chargerhil_device.ports import Hardware
@@ -18,6 +20,7 @@ class Emulator(Controller):
 
     def __init__(self, bench: "dict[str, Any]", hardware: "Hardware") -> None:
         super().__init__(bench, hardware)
+        self.is_outdated: Callable[[], bool] = lambda: False
         self.make_model = make_model
         self.requests = {
             "describe": self._describe,
@@ -28,7 +31,10 @@ class Emulator(Controller):
 
     def _describe(self, request: "dict[str, Any]") -> "dict[str, Any]":
         hardware = self.hardware
-        return {
+        if self.is_outdated():  # its old limits would still be in force
+            raise Fault("the bench's description has changed since the board started; reset the board")
+        return hardware.facts | {
+            "previous_session": self.previous_session,
             "version": VERSION,
             "revision": REVISION,
             "platform": hardware.platform,

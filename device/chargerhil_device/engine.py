@@ -101,6 +101,7 @@ class Engine:
         self._vbat_v = self._product_a = 0.0
         self._status = self._watched = self._chip_pins = -1
         self._driven = 0
+        self._is_lone = bool(run.get("cell_only"))
         self._rows_applied = self._sample_due_tick = self._next_chore = self._starved_ticks = 0
         self.charger.senses_temp = self.stages.reads_temp
         bind_methods(self, "step", "_set_pins", "_report", "_do_chores", "_follow_pins", "_drive")
@@ -196,6 +197,8 @@ class Engine:
                 if row.force_vprog_v > not_forced_v:
                     stages.vprog_v = row.force_vprog_v
             self._vbat_v = vbat_v
+            if self._is_lone:
+                vbat_v -= charger.loop_v  # type: ignore[union-attr]
             vbus_is_on = vin_v > stages.vbus_on_v
             if vbus_is_on is not stages.vbus_is_on:
                 stages.switch_vbus(vbus_is_on)

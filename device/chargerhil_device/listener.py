@@ -4,7 +4,6 @@ from struct import pack_into
 
 from chargerhil_device.fault import Fault
 from chargerhil_device.hardware import calibration
-from chargerhil_device.hardware.adc import Adc, Input
 from chargerhil_device.wire.frames import (
     PROTOCOL,
     REPORT_SLOTS,
@@ -28,14 +27,8 @@ class Listener:
 
     def __init__(self, controller: "Controller", request: "dict[str, Any]") -> None:
         parts = controller.parts
-        trims = calibration.load(controller.hardware.nvm)
-        specs = parts.bench["adcs"]
-        inputs = {name: Input(specs[name], trims.get("adc." + name, [1.0, 0.0])) for name in request["adcs"]}
-        # Only the channels that are asked for, since each one slows the scan of its part.
-        by_part: dict[tuple[int, int], list[Input]] = {}
-        for name in sorted(inputs):
-            by_part.setdefault((specs[name]["bus"], specs[name]["address"]), []).append(inputs[name])
-        parts.adcs = [Adc(parts.bus(place[0]), by_part[place], controller.tick_ms) for place in by_part]
+        parts.open_adcs(calibration.load(controller.hardware.nvm), request["adcs"])
+        inputs = parts.readings
         self._controller, self._adcs = controller, parts.adcs
         self._unread = list(inputs.values())
         self._channels = [inputs.get(name, _Unused) for name in CHANNELS]

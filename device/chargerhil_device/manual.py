@@ -21,7 +21,7 @@ class _Levels:
     """Stands where the charger does in a run, so that the stages and their guards are the very same."""
 
     def __init__(self) -> None:
-        self.vin_pin_v = self.cell_a = self.product_a = 0.0
+        self.vin_pin_v = self.cell_a = self.product_a = self.battery = 0.0
 
 
 class Manual:

@@ -2,11 +2,13 @@
 
 import json
 import os
-from binascii import hexlify
+from binascii import crc32, hexlify
 
+import board
 import microcontroller
 import supervisor
 import usb_cdc
+from digitalio import DigitalInOut
 from watchdog import WatchDogMode
 
 from chargerhil_device.emulator import Emulator
@@ -16,8 +18,12 @@ from chargerhil_device.realtime import run_forever
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
+# It starts at 125 MHz. The difference is the room for a USB interrupt in the fullest tick.
+_RP2040_RATED_HZ = 133_000_000
+_RP2040_FAST_HZ = 200_000_000  # for a 1 ms tick; CircuitPython raises the core's voltage to match
 _WATCHDOG_S = 2  # longer than a stuck bus blocks, so that its cause still reaches the host
 
 
@@ -39,19 +45,62 @@ def _open(bench: "dict[str, Any]", hardware: RealHardware) -> Emulator:
     return emulator
 
 
-def main() -> None:
+def _read(name: str) -> bytes:
+    with open("/" + name, "rb") as file:
+        return file.read()
+
+
+def _checksums(request: "dict[str, Any]") -> "dict[str, Any]":
+    """As the board itself reads its files. -1 stands for one that is missing."""
+    sums, chunk = [], bytearray(256)
+    for name in request["names"]:
+        total = 0
+        try:
+            with open("/" + name, "rb") as file:
+                while count := file.readinto(chunk):
+                    total = crc32(chunk[:count], total)
+        except OSError:
+            total = -1
+        sums.append(total)
+    return {"crc32": sums}
+
+
+def _prepare_board(tick_ms: int) -> "Any":
+    """Set the clock and quieten the 3.3 V regulator. Gives the latter's pin, which must be kept."""
+    if os.uname().sysname == "rp2040":
+        microcontroller.cpu.frequency = _RP2040_FAST_HZ if tick_ms == 1 else _RP2040_RATED_HZ
+    if not hasattr(board, "SMPS_MODE"):
+        return None
+    pin = DigitalInOut(board.SMPS_MODE)
+    pin.switch_to_output(value=True)  # fixed-frequency mode, which has a third of the ripple
+    return pin
+
+
+def main(show_drive: "Callable[[str], None]") -> None:
     """Run until the board is reset."""
     supervisor.runtime.autoreload = False  # or any write to the drive would end a run
     stream = usb_cdc.data
     if stream is None:
         raise RuntimeError("the data port is off: reset the board, so that boot.py runs")
     stream.timeout = stream.write_timeout = 0
-    with open("/bench.json") as file:
-        bench = json.load(file)
+    described = _read("bench.json")
+    bench = json.loads(described.decode())
+    _regulator_pin = _prepare_board(bench["tick_ms"])
     serial_number = hexlify(microcontroller.cpu.uid).decode().upper()
-    platform = "CircuitPython " + os.uname().release
-    emulator = _open(bench, RealHardware(platform, serial_number, stream, microcontroller.nvm))
-    watchdog = microcontroller.watchdog
+    hardware = RealHardware("CircuitPython " + os.uname().release, serial_number, stream, microcontroller.nvm)
+    shows_drive = "show-drive.txt" in os.listdir("/")
+    hardware.facts = {"board_id": board.board_id, "chip": os.uname().sysname, "shows_drive": shows_drive}
+    emulator = _open(bench, hardware)
+    emulator.is_outdated = lambda: _read("bench.json") != described
+    emulator.requests["checksums"] = _checksums
+
+    def show_for_deploy(request: "dict[str, Any]") -> "dict[str, Any]":
+        emulator.switch_off()
+        show_drive("The drive is shown because `chargerhil deploy` asked for it.\n")
+        return {}
+
+    emulator.requests["show_drive"] = show_for_deploy
+    watchdog: Any = microcontroller.watchdog
     watchdog.timeout = _WATCHDOG_S
     watchdog.mode = WatchDogMode.RESET
     run_forever(emulator, supervisor.ticks_ms, watchdog.feed)

@@ -34,6 +34,7 @@ class Hardware(Protocol):
 
     platform: str
     serial_number: str
+    facts: dict[str, Any]  # what else `describe` tells
 
     @property
     def stream(self) -> Stream: ...

@@ -81,6 +81,7 @@ class Stream:
 class Hardware:
     platform = sys.implementation.name
     serial_number = "0"
+    facts = {}
     nvm = bytearray(4096)
     stream = Stream()
     i2c = Bus

@@ -88,6 +88,7 @@ def run(job, board, folder):
     """The platform, the trace, and what the product would have seen after each tick."""
     hardware, seen = board.hardware, []
     hardware.product_a = 0.02
+    board.now_s = lambda: hardware.now_ns // 2_000_000 / 512  # exact, so that no rounding moves a poll
     board.on_tick = lambda: seen.append([*map(hardware.net, hardware.dacs), *board.outputs_on()])
     result = SimulatedBench(board).run(job, folder)
     assert result.verdict == "pass", result.message

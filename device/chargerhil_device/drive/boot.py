@@ -1,13 +1,15 @@
-"""Runs once at reset, before USB starts: open the serial port that the host talks to, and set the clock."""
+"""Runs once at reset, before USB starts: offer the PC two serial ports and nothing else."""
 
 import os
 
-import microcontroller
+import storage
 import usb_cdc
-
-_RP2040_RATED_HZ = 133_000_000
+import usb_hid
+import usb_midi
 
 usb_cdc.enable(console=True, data=True)
-# It starts at 125 MHz. The difference is the room for a USB interrupt in the fullest tick.
-if os.uname().sysname == "rp2040" and microcontroller.cpu.frequency < _RP2040_RATED_HZ:
-    microcontroller.cpu.frequency = _RP2040_RATED_HZ
+usb_hid.disable()
+usb_midi.disable()
+# A desktop writes to any drive unasked, and each write stops the processor for about 45 ms.
+if "show-drive.txt" not in os.listdir("/"):
+    storage.disable_usb_drive()

@@ -26,9 +26,10 @@ _MODE_AND_RATE, _CONTINUOUS_AND_FASTEST = 0x01C0, 0x00C0
 class Input:
     """One channel. `value` is in volts or amps, and stands for a moment after `since_tick`."""
 
-    def __init__(self, spec: "dict[str, Any]", trim: "list[float]") -> None:
-        self.spec = spec
-        self.step: float = spec["range_v"] / 32768 * spec["scale"] * trim[0]
+    def __init__(self, name: str, spec: "dict[str, Any]", trim: "list[float]") -> None:
+        self.name, self.spec = name, spec
+        codes = 1 << 19 if spec["part"] == "ina228" else 1 << 15
+        self.step: float = spec["range_v"] / codes * spec["scale"] * trim[0]
         self.offset: float = spec["offset"] * trim[0] + trim[1]
         self.value = 0.0
         self.since_tick = -1
@@ -47,7 +48,7 @@ class Adc:
         self._buffer = bytearray(2)
         try:
             self._driver = part(bus, data_rate=rate, mode=Mode.CONTINUOUS, address=spec["address"])
-            self._device = self._driver.i2c_device
+            self._device: Any = self._driver.i2c_device
             for channel in inputs:
                 self._driver.gain = _GAINS[round(channel.spec["range_v"] * 1000)]
                 config = self._read(_CONFIG) & 0x0FFF | (4 + channel.spec["input"]) << 12

@@ -1,6 +1,5 @@
-"""One analog output: an MCP4725 and the stage behind it."""
+"""One analog output: an MCP4725 or a channel of a DAC7578, and the stage behind it."""
 
-from adafruit_mcp4725 import MCP4725
 from micropython import const
 
 from chargerhil_device.binding import bind_methods
@@ -8,10 +7,26 @@ from chargerhil_device.fault import Fault
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 _CODES = const(4096)
 _int = int  # the board finds a built-in only after searching all of the module
+
+
+def _open(part: str, bus: "Any", spec: "dict[str, Any]") -> "tuple[Callable[[int], None], Callable[[], int]]":
+    """How to write and read the part's code. Only the driver that is needed takes up the heap."""
+    if part == "dac7578":
+        from chargerhil_device.hardware.dac7578 import Dac7578
+
+        channel = Dac7578(bus, spec["address"], spec.get("channel", 0))
+        return channel.write, channel.read
+    from adafruit_mcp4725 import MCP4725
+
+    driver = MCP4725(bus, address=spec["address"])
+    # The `raw_value` setter and the class's shared buffer would add 50 µs of look-ups to every write.
+    driver._BUFFER = bytearray(3)
+    return driver._write_fast_mode, driver._read
 
 
 class Dac:
@@ -20,20 +35,19 @@ class Dac:
     def __init__(
         self, name: str, bus: "Any", spec: "dict[str, Any]", trim: "list[float]", limit: float
     ) -> None:
-        self.name = "the %s DAC (MCP4725 at 0x%02x on bus %d)" % (name, spec["address"], spec["bus"])
+        part = spec.get("part", "mcp4725")
+        self.name = "the %s DAC (%s at 0x%02x on bus %d)" % (name, part.upper(), spec["address"], spec["bus"])
         try:
-            self._driver = MCP4725(bus, address=spec["address"])
+            self._write_code, self._read_code = _open(part, bus, spec)
         except (OSError, ValueError):
             raise Fault("I2C fault: %s does not answer; check its wiring and address" % self.name) from None
-        # The `raw_value` setter and the class's shared buffer would add 50 µs of look-ups to every write.
-        self._driver._BUFFER = bytearray(3)
-        self._write_code = self._driver._write_fast_mode
         self._step: float = spec["full_scale"] / _CODES * trim[0]
         self._offset: float = spec["offset"] * trim[0] + trim[1]
         self._codes_per_unit = 1 / self._step
         self._zero_code = 0.5 - self._offset / self._step  # the half rounds to the nearest
         self._margin = 0.51 * self._step
         self._limit = limit
+        self.floor = max(self._offset, 0.0)  # what code 0 gives
         self._is_bipolar = spec.get("bipolar", False)  # only a virtual stage goes below 0 V
         # Between these codes nothing needs clamping, which spares the usual write its checks.
         self._least_plain = max(int(self._zero_code) + 2, 1)
@@ -69,9 +83,9 @@ class Dac:
         self.high = high if is_plain or wanted <= high <= self._limit else self._limit
 
     def verify(self) -> None:
-        """After a brown-out the part is back at mid-scale with no error; only its register tells."""
+        """After a brown-out the part is back at its power-on code with no error; only its register tells."""
         try:
-            is_wrong = self._code >= 0 and self._driver.raw_value != self._code
+            is_wrong = self._code >= 0 and self._read_code() != self._code
         except OSError:
             raise Fault("I2C fault: %s stopped answering" % self.name) from None
         if is_wrong:

@@ -6,12 +6,14 @@ from chargerhil_device.hardware.dac import Dac
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
     from typing import Any
 
+    from chargerhil_device.hardware import ina228
     from chargerhil_device.ports import Hardware
 
 _UNTRIMMED = [1.0, 0.0]
-_INPUT_PINS = {"charge_enable": "charge_enable", "chrg_sense": "chrg", "done_sense": "done"}
+_INPUT_PINS = {"charge_enable": "charge_enable", "chrg_in": "chrg", "done_in": "done", "tripped": "tripped"}
 _DAC_LIMITS = {"bat": "vbat_v", "vin": "vin_v", "sink": "sink_current_a"}
 
 
@@ -30,7 +32,7 @@ class Parts:
         self.inputs = {name: hardware.input(pin) for name, pin in inputs.items()}
         self.limits: dict[str, float] = bench["limits"]
         self.dacs: dict[str, Dac] = {}
-        self.adcs: list[Adc] = []
+        self.adcs: list[Adc | ina228.Ina228] = []
         self.readings: dict[str, Input] = {}
 
     def open(self, trims: "dict[str, list[float]]", limits: "dict[str, float]") -> None:
@@ -38,18 +40,47 @@ class Parts:
         self.limits = {
             name: min(value, limits.get(name, value)) for name, value in self.bench["limits"].items()
         }
-        self.dacs, self.adcs, self.readings = {}, [], {}
+        self.dacs = {}
         for name, spec in self.bench["dacs"].items():
             limit = self.limits.get(_DAC_LIMITS.get(name, ""), spec["full_scale"] + spec["offset"])
             self.dacs[name] = Dac(
                 name, self.bus(spec["bus"]), spec, trims.get("dac." + name, _UNTRIMMED), limit
             )
+        self.open_adcs(trims, self.bench["adcs"])
+
+    def open_adcs(self, trims: "dict[str, list[float]]", names: "Iterable[str]") -> None:
+        """Set up these channels alone, since each one slows the scan of its part. `current` comes first."""
+        self.adcs, self.readings = [], {}
         by_part: dict[tuple[int, int], list[Input]] = {}
-        for name, spec in sorted(self.bench["adcs"].items()):
-            self.readings[name] = Input(spec, trims.get("adc." + name, _UNTRIMMED))
+        for name in sorted(names):
+            spec = self.bench["adcs"][name]
+            self.readings[name] = Input(name, spec, trims.get("adc." + name, _UNTRIMMED))
             by_part.setdefault((spec["bus"], spec["address"]), []).append(self.readings[name])
-        for place in sorted(by_part):
-            self.adcs.append(Adc(self.bus(place[0]), by_part[place], self.bench["tick_ms"]))
+        for place in sorted(by_part, key=lambda place: (by_part[place][0].name != "current", place)):
+            bus, inputs = self.bus(place[0]), by_part[place]
+            if inputs[0].spec["part"] == "ina228":
+                from chargerhil_device.hardware.ina228 import Ina228
+
+                self.adcs.append(Ina228(bus, inputs[0], self.bench["tick_ms"]))
+            else:
+                self.adcs.append(Adc(bus, inputs, self.bench["tick_ms"]))
+
+    def check_ceiling(self, tick: int = 0) -> bool:
+        """A chore. The circuit has already cut its outputs, and holds them so until ENABLE falls."""
+        if "tripped" in self.inputs and self.inputs["tripped"].value:
+            raise Fault(
+                "the circuit's own protection cut BAT and VBUS; "
+                "check the jumper JP1 against `limits`, and look for a short on BAT"
+            )
+        return False
+
+    def verify(self) -> None:
+        """Raise if a part has been reset, or the circuit has tripped, since it was last looked at."""
+        self.check_ceiling()
+        for adc in self.adcs:
+            adc.verify()
+        for dac in self.dacs.values():
+            dac.verify()
 
     def bus(self, index: int) -> "Any":
         """An I2C bus, by its place in the bench file."""

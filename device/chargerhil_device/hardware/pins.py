@@ -27,6 +27,7 @@ class RealHardware:
     def __init__(self, platform: str, serial_number: str, stream: "Stream", nvm: "Any") -> None:
         self.platform = platform
         self.serial_number = serial_number
+        self.facts: dict[str, Any] = {}
         self.stream = stream
         self.nvm = nvm
         self._buses: dict[str, Any] = {}

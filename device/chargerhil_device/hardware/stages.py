@@ -23,6 +23,9 @@ _READBACK_MISSES = const(3)
 _VBUS_ON_V = const(2.5)
 _VBUS_V = const(5.0)
 _LOAD_JUMP_A = const(0.02)
+_OVER_VOLTAGE = const(0x600)  # in the status word
+_CHARGER_TOLERANCE = const(1.05)
+_SLEEP_MOST_A = const(0.15)  # the fine shunt's ADC saturates just above
 _DAC_CHECK_TICKS = const(25)
 _HEAT_CHECK_TICKS = const(7)
 
@@ -43,7 +46,7 @@ class Stages:
         self.bat, self._sink = dacs.get("bat"), dacs.get("sink")
         self._temp, self._prog, self._vin = dacs.get("temp"), dacs.get("prog"), dacs.get("vin")
         self._vbus = parts.outputs.get("vin")
-        self.vbus_on_v = 0.1 if self._vin else _VBUS_ON_V
+        self.vbus_on_v = max(self._vin.floor, 0.1) if self._vin else _VBUS_ON_V
         self.vbus_is_on = False
         self._vbus_is_past_limit = self._vin is None and self._limits["vin_v"] < _VBUS_V
         self._pull_down_a = min(_PULL_DOWN_A, self._limits["sink_current_a"])
@@ -54,18 +57,32 @@ class Stages:
         self._load_jumped = self._sink_checked = False
         self.measures_load = True
         self.reads_temp = bool(run["product_drives_temp"])
-        for name, handler in (("current", self._on_current), ("bat", self._on_bat), ("temp", self._on_temp)):
+        self._has_fine_shunt = self._awaits_fine = "sleep" in readings
+        self._load_moved_tick = 0
+        self._is_lone = is_lone = bool(run.get("cell_only"))
+        on_current = self._on_cell_current if is_lone else self._on_current
+        handlers = {
+            "current": on_current,
+            "sleep": self._on_sleep,
+            "bat": self._on_bat,
+            "temp": self._on_temp,
+        }
+        for name, handler in handlers.items():
             if name in readings and (name != "temp" or self.reads_temp):
                 readings[name].on_reading = handler
         if self.reads_temp:
             self._temp = None
+        if is_lone:  # the product's own chip has PROG, and BAT itself takes the charge
+            self._prog = self._sink = None
         present = (
             (self._vin, self.set_vin),
             (self._prog, self.set_prog),
             (self._temp, self.set_temp),
             (self._sink, self.check_heat),
             (self._sink, self.set_sink),
+            (is_lone, self.check_cell),
             (dacs, self.check_dac),
+            ("tripped" in parts.inputs, parts.check_ceiling),
         )
         self.chores = [chore for part, chore in present if part]
 
@@ -119,14 +136,21 @@ class Stages:
     def check_heat(self, tick: int) -> bool:
         """Average the sink's power over a second."""
         ticks = tick - self._heat_tick
-        if ticks < _HEAT_CHECK_TICKS or self._sink is None or self.bat is None:
+        if ticks < _HEAT_CHECK_TICKS or self.bat is None:
             return False
+        amps = self._charger.ichg_a if self._sink is None else self._sink.value
         share = ticks * self._tick_s
         self._heat_tick = tick
-        self._sink_w += (self._sink.value * self.bat.value - self._sink_w) * share / (1 + share)
+        self._sink_w += ((amps * self.bat.value if amps > 0 else 0.0) - self._sink_w) * share / (1 + share)
         if self._sink_w > self._limits["sink_power_w"]:
             raise Fault("too much heat in the sink (%.1f W); lower the charge current" % self._sink_w)
         return True
+
+    def check_cell(self, tick: int) -> bool:
+        """In cell-only mode, the bench cannot refuse a charger's current as a protector would."""
+        if self._charger.status & _OVER_VOLTAGE == _OVER_VOLTAGE:
+            raise Fault("the charger drove the cell past its protector's limit; check its float voltage")
+        return self.check_heat(tick)
 
     def set_sink(self, tick: int) -> bool:
         """Draw the current that the cell would take."""
@@ -181,10 +205,50 @@ class Stages:
         if step_a >= _LOAD_JUMP_A:
             self._load_jumped = True
         # Noise would otherwise swamp the microamps that drain a bare capacitor.
-        if amps < self._load_floor_a:
+        if amps < self._load_floor_a and not (
+            self._has_fine_shunt and self._is_sink_off() and not charger.battery
+        ):
             charger.product_a = self._unmeasurable_load_a
-        elif step_a >= self._load_floor_a:
-            charger.product_a = amps
+        elif self._has_moved(step_a, tick):
+            charger.product_a = amps if amps > 0 else 0.0
+
+    def _has_moved(self, step_a: float, tick: int) -> bool:
+        """Whether to take a quick reading. Until the fine shunt has spoken, it is the best that there is."""
+        if step_a >= self._load_floor_a:
+            self._load_moved_tick, self._awaits_fine = tick, self._has_fine_shunt
+            return True
+        return self._awaits_fine
+
+    def _is_sink_off(self) -> bool:
+        return self._sink is None or self._sink.value == 0
+
+    def _on_sleep(self, reading: "Input", tick: int) -> None:
+        """The fine shunt's long average counts if nothing moved while it was taken."""
+        amps, charger = reading.value, self._charger
+        since_tick = reading.since_tick
+        if since_tick <= self._load_moved_tick or since_tick <= self._sink_moved_tick:
+            return
+        is_still = since_tick > self._bat_moved_tick and self._is_sink_off() and not charger.battery
+        if is_still and self.measures_load and -self._load_floor_a < amps < _SLEEP_MOST_A:
+            self._awaits_fine = False
+            self._take_draw(amps if amps > 0 else 0.0)
+
+    def _take_draw(self, amps: float) -> None:
+        if self._is_lone:
+            self._charger.sense_current(-amps)  # type: ignore[union-attr]
+        else:
+            self._charger.product_a = amps
+
+    def _on_cell_current(self, reading: "Input", tick: int) -> None:
+        amps, limits = reading.value, self._limits
+        if amps > limits["current_a"]:
+            raise Fault("over-current: BAT supplied %.2f A; look for a short in the product" % amps)
+        if -amps > limits["sink_current_a"] * _CHARGER_TOLERANCE:
+            raise Fault("over-current: the charger gave %.2f A; lower its set current" % -amps)
+        if self.measures_load:
+            held_a = -self._charger.ichg_a
+            has_moved = self._has_moved(amps - held_a if amps > held_a else held_a - amps, tick)
+            self._take_draw(amps if has_moved else held_a)  # each reading steps the cell's filter
 
     def _on_bat(self, reading: "Input", tick: int) -> None:
         self.measured_vbat_v = reading.value

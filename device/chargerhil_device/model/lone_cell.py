@@ -36,7 +36,7 @@ class LoneCell:
         self.row = Row()
         self.state = self.status = REAL
         self.vbat_v = self.ichg_a = self.cell_a = self.product_a = self.vprog_v = self.vin_pin_v = 0.0
-        self.temp_ratio = self.amp_ticks = self.battery = self.capacitor_step_v = 0.0
+        self.temp_ratio = self.amp_ticks = self.battery = self.capacitor_step_v = self.loop_v = 0.0
         self.uncounted_ticks = self.pins = 0
         self.senses_temp = False
         self._loop_ohm = loop_ohm
@@ -131,6 +131,7 @@ class LoneCell:
             else:
                 vbat_v += DIODE_V
         self.status = status
+        self.loop_v = self._followed_a * self._loop_ohm if vbat_v > 0 else 0.0  # the circuit adds this itself
         self.vbat_v = vbat_v if vbat_v > 0 else 0.0
         self.cell_a = cell_a
         self.amp_ticks += cell_a

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 from chargerhil.files.bench import PINS
 from chargerhil.files.board import Board
+from chargerhil.files.quantities import AMP, format_quantity
 from chargerhil_device import REVISION
 
 if TYPE_CHECKING:
     from chargerhil.bench.needs import Needs
 
 _DACS = {"vbat": "bat", "vprog": "prog", "vtemp": "temp"}
-_MOST_TICKS = 1 << 30
 _VBUS_SPAN_V = (4.75, 5.25)
 
 
@@ -39,6 +39,8 @@ def _missing_channel(needs: "Needs", board: Board) -> str | None:
     has = {signal for signal, dac in _DACS.items() if dac in dacs} | {*pins, *board.watch, *board.outputs}
     has |= {"vin", "vbus"} if "vin" in pins or "vin" in dacs else set()
     has |= {"draw"} if "current" in board.adcs else set()
+    if needs.cell_only and not board.loop_ohm:
+        return "cell-only mode needs a BAT stage that can take a charger's current; use the carrier board"
     has |= {"vtemp_input"} if "temp" in board.adcs else set()
     if missing := sorted({*needs.channels, *needs.drive} - has):
         return f"the bench has no channel for {', '.join(missing)}; add it to the bench, or use another"
@@ -53,9 +55,10 @@ def _missing_channel(needs: "Needs", board: Board) -> str | None:
 
 
 def _past_limit(needs: "Needs", board: Board) -> str | None:
-    if board.real and needs.longest_s * 1000 / board.tick_ms >= _MOST_TICKS:
-        days = _MOST_TICKS * board.tick_ms // 86_400_000
-        return f"a board counts ticks for at most {days} days; shorten the scenario, or add `speed`"
+    if board.real and needs.finest_draw_a < board.least_draw_a:
+        asked_a, least_a = (format_quantity(amps, AMP) for amps in (needs.finest_draw_a, board.least_draw_a))
+        fix = "" if "sleep" in board.adcs else "; use the carrier board"
+        return f"the scenario judges a draw of {asked_a}, and the bench measures from {least_a}{fix}"
     asked = [
         ("BAT", needs.vbat_v, board.reach("bat"), "V"),
         ("VIN", needs.vin_v, board.reach("vin"), "V"),

@@ -1,5 +1,6 @@
 """What a scenario asks of a bench."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -31,7 +32,7 @@ class Needs:
     drive: tuple[str, ...] = ()  # the product's inputs, such as buttons
     cell_only: bool = False
     features: frozenset[str] = frozenset()  # in the user's words, what a board of the first revision lacks
-    longest_s: float = 0
+    finest_draw_a: float = math.inf  # the lowest limit that it puts on the product's draw
     refusal: str | None = None  # why no bench can run it
 
     @property
@@ -74,9 +75,16 @@ def needs_of(case: Case, circuit: Circuit) -> Needs:
         drive=driven_wires(case),
         cell_only=circuit.is_real,
         features=circuit.new_features | ({"a product's inputs"} if driven_wires(case) else set()),
-        longest_s=case.longest_s,
+        finest_draw_a=_finest_draw_a(case),
         refusal=cannot_do(circuit, case.start, (*case.rules, *case.actions)),
     )
+
+
+def _finest_draw_a(case: Case) -> float:
+    actions = act.every_action((*case.rules, *case.actions))
+    conditions = [each.clauses["draw"] for each in actions if "draw" in getattr(each, "clauses", ())]  # type: ignore[attr-defined]
+    limits = [limit for condition in conditions for span in condition.ranges for limit in span]
+    return min((limit for limit in limits if limit > 0), default=math.inf)
 
 
 def _divider_a(case: Case, vbat_v: float) -> float:
@@ -97,7 +105,7 @@ def _channels(case: Case, circuit: Circuit) -> set[str]:
     if "draw" in case.signals or (is_serial and case.signals & {"mcu", "boots"}):
         wires.add("draw")
     if circuit.is_real:
-        sensed = {f"{name}_sense" for name in case.signals & {"chrg", "done"}}
+        sensed = {f"{name}_in" for name in case.signals & {"chrg", "done"}}
         return wires - {"chrg", "done", "vprog"} | {"vbat", "vbus", "draw"} | sensed
     if "chrg" in wires and "stat" in circuit.chip.pins:
         wires.add("chrg_high")

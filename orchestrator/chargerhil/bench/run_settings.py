@@ -25,7 +25,7 @@ def run_settings(case: Case, circuit: Circuit, board: Board, load_floor_a: float
     tick_s, product, speed = board.tick_ms / 1000, case.product.file, case.file.speed
     enable, temp = product.wiring.get("charge_enable"), product.wiring.get("vtemp")
     select = product.wiring.get(SELECT_WIRE)
-    sensed = tuple(name for name in ("chrg", "done") if f"{name}_sense" in board.pins)
+    sensed = tuple(name for name in ("chrg", "done") if f"{name}_in" in board.pins)
     code_a = board.adcs["current"].step if "current" in board.adcs else 0
     return RunSettings(
         chip=circuit.chip_settings(tick_s, speed),

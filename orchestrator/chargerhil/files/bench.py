@@ -12,6 +12,7 @@ from chargerhil.files.document import read_document
 from chargerhil.files.schema import (
     Amps,
     BadValue,
+    Ohms,
     Quantity,
     Schema,
     Version,
@@ -23,9 +24,22 @@ from chargerhil.files.schema import (
 )
 
 DAC_CHANNELS = ("bat", "sink", "temp", "prog", "vin")
-ADC_CHANNELS = ("current", "bat", "sink", "vin", "temp", "prog")
-PINS = ("enable", "chrg", "done", "vin", "chrg_high", "charge_enable", "chrg_sense", "done_sense")
-_PIN_KEYS = ("pins", "watch", "outputs")
+ADC_CHANNELS = ("current", "sleep", "bat", "sink", "vin", "temp", "prog")
+AMP_CHANNELS = ("current", "sleep", "sink")
+PINS = (
+    "enable",
+    "chrg",
+    "done",
+    "vin",
+    "chrg_high",
+    "charge_enable",
+    "chrg_in",
+    "done_in",
+    "tripped",
+    "cell_open",
+)
+_PIN_KEYS = ("pins", "watch", "buttons")
+_INA228_RANGE_V = 0.16384
 ADC_RANGES_V = (0.256, 0.512, 1.024, 2.048, 4.096, 6.144)
 
 # Measured on an RP2040 (docs/timing.md). Work that can wait fills a tick up to `budget_us`, and that sets how
@@ -53,25 +67,30 @@ class _Part(Schema):
 
 
 class DacChannel(_Part):
-    """An MCP4725: output = code / 4096 × full_scale + offset."""
+    """Output = code / 4096 × full_scale + offset."""
 
+    part: Annotated[Literal["mcp4725", "dac7578"], one_of("DAC", "mcp4725", "dac7578")] = "mcp4725"
+    channel: int = Field(0, ge=0, le=7, description="Of a DAC7578.")
     full_scale: str
 
 
 class AdcChannel(_Part):
     """One ADC input: value = volts at the pin × scale + offset."""
 
-    part: Annotated[Literal["ads1115", "ads1015"], one_of("ADC", "ads1115", "ads1015")] = "ads1115"
-    input: int = Field(ge=0, le=3)
+    part: Annotated[
+        Literal["ads1115", "ads1015", "ina228"], one_of("ADC", "ads1115", "ads1015", "ina228")
+    ] = "ads1115"
+    input: int = Field(0, ge=0, le=3, description="Of an ADS1115 or ADS1015.")
     range_v: Volts = Field(4.096, alias="range")
     scale: float = Field(1, gt=0)
 
     @model_validator(mode="after")
     def _known_range(self) -> Self:
-        if self.range_v not in ADC_RANGES_V:
-            raise BadValue(
-                f"the ADC's ranges are {', '.join(f'{volts}V' for volts in ADC_RANGES_V)}", "range"
-            )
+        ranges_v = (_INA228_RANGE_V,) if self.part == "ina228" else ADC_RANGES_V
+        if round(self.range_v, 6) not in ranges_v:
+            raise BadValue(f"the ADC's ranges are {', '.join(f'{volts}V' for volts in ranges_v)}", "range")
+        if self.part != "ina228" and "input" not in self.model_fields_set:
+            raise ValueError("'input' is missing; add the ADC's pin, from 0 to 3")
         return self
 
 
@@ -107,7 +126,13 @@ class BenchFile(Schema):
     adcs: dict[str, AdcChannel] = {}
     pins: dict[str, str] = {}
     watch: dict[str, str] = Field({}, description="From the product's wire names to the board's pins.")
-    outputs: dict[str, str] = Field({}, description="The same for its inputs, such as buttons.")
+    buttons: dict[str, str] = Field({}, description="The same for its inputs.")
+    loop_ohm: Ohms = Field(
+        0, alias="loop_resistance", description="Between BAT and PACK, for cell-only mode."
+    )
+    has_buffered_inputs: bool = Field(
+        False, alias="buffered_inputs", description="A logic buffer drives each input pin."
+    )
     limits: Limits = Field(default_factory=lambda: Limits.model_validate({}))
     virtual: Imperfections = Field(default_factory=lambda: Imperfections.model_validate({}))
 
@@ -126,13 +151,16 @@ class BenchFile(Schema):
                     raise BadValue(unknown("channel", name, names), key, name)
         if self.lists_channels and "enable" not in self.pins:
             raise BadValue("'enable' is missing from `pins`; it is what keeps the outputs off", "pins")
+        for key in ("watch", "buttons"):
+            for name in getattr(self, key).keys() & self.pins.keys() - {"charge_enable"}:
+                raise BadValue(f"'{name}' is also one of `pins`; give this wire another name", key, name)
         self._check_nothing_shared()
         self.build()
         return self
 
     def _check_nothing_shared(self) -> None:
         places: list[tuple[str, str, object]] = [
-            ("dacs", n, (c.bus, c.address)) for n, c in self.dacs.items()
+            ("dacs", n, (c.bus, c.address, c.channel * (c.part != "mcp4725"))) for n, c in self.dacs.items()
         ]
         places += [("adcs", name, (c.bus, c.address, c.input)) for name, c in self.adcs.items()]
         places += [(key, name, pin) for key in _PIN_KEYS for name, pin in getattr(self, key).items()]
@@ -157,7 +185,9 @@ class BenchFile(Schema):
             adcs={name: board.Adc(**self._channel("adcs", name, each)) for name, each in self.adcs.items()},
             pins=dict(self.pins),
             watch=dict(self.watch),
-            outputs=dict(self.outputs),
+            outputs=dict(self.buttons),
+            loop_ohm=self.loop_ohm,
+            has_buffered_inputs=self.has_buffered_inputs,
             limits=board.Limits(**self.limits.model_dump()),
         )
 
@@ -169,7 +199,7 @@ class BenchFile(Schema):
         if channel.bus >= len(self.buses):
             raise BadValue(f"bus {channel.bus} is not in `buses`; add it", key, name, "bus")
         described = channel.model_dump()
-        unit = quantities.AMP if name in ("current", "sink") else quantities.VOLT
+        unit = quantities.AMP if name in AMP_CHANNELS else quantities.VOLT
         for field in described.keys() & {"offset", "full_scale"}:
             try:
                 described[field] = bounded(described[field], unit, -60 if field == "offset" else 0.001, 60)

@@ -43,6 +43,8 @@ class Dac:
     full_scale: float
     offset: float
     bipolar: bool = False
+    part: str = "mcp4725"
+    channel: int = 0
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,9 @@ class Adc:
     @property
     def step(self) -> float:
         """What one code stands for."""
-        return self.range_v * self.scale / (32768 if self.part == "ads1115" else 2048)
+        return (
+            self.range_v * self.scale / {"ads1115": 1 << 15, "ads1015": 1 << 11, "ina228": 1 << 19}[self.part]
+        )
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,7 @@ class Board:
     limits: Limits
     outputs: dict[str, str] = field(default_factory=dict)
     loop_ohm: float = 0  # between BAT and the terminal for a product that keeps its charger
+    has_buffered_inputs: bool = False
     # These two are learnt from a board that answers.
     real: bool = False
     revision: int = REVISION
@@ -110,6 +115,16 @@ class Board:
     def limited_by(self, limits: Limits) -> Self:
         """Limits can only be tightened."""
         return replace(self, limits=self.limits.tightened(limits))
+
+    @property
+    def least_draw_a(self) -> float:
+        """The smallest draw that a real board of this kind can judge."""
+        return 5e-6 if "sleep" in self.adcs else 2e-3
+
+    @property
+    def load_floor_a(self) -> float:
+        """The error of one quick reading on a real board, by the circuit's error budget."""
+        return 2e-4 if "sleep" in self.adcs else 1e-3
 
     def reach(self, channel: str) -> float:
         """The most that an output may be asked for."""

@@ -56,7 +56,7 @@ def test_well_framed_nonsense_switches_nothing_on_and_the_next_host_is_served(fr
     board.write(command_frame(wire.HELLO, 9, 0) + b"".join(command_frame(*frame) for frame in frames))
     board.run_for(0.02)
     assert not board.was_on and board.outputs_on() == []
-    assert Session(board).open()["platform"] == "simulated"
+    assert Session(board).open().platform == "simulated"
 
 
 def test_an_endless_request_is_refused():

@@ -22,7 +22,8 @@ _SHARES = {"vin": (0.5, 0.75, 1.0), "sink": (0.1, 0.5, 1.0)}
 _USUAL_SHARES = (0.3, 0.7, 1.0)
 _SINK_BAT_V = 3.7
 _UNLOADED_A = 0.003
-_CONVERSIONS = 8
+_CONVERSIONS, _ZERO_CONVERSIONS = 8, 4
+_MOST_ZERO_A = 3e-4
 _TRIES = 3
 _METER = {"sink": "Set the meter to amps, and put it between BAT and CELL in place of the jumper."}
 
@@ -62,10 +63,27 @@ def calibrate(bench: RealBench, operator: Operator) -> Trims:
     for plan in plans:
         found |= _calibrate_channel(bench, board, plan, operator)
     if "dac.sink" in found:
-        operator.tell("Take the meter out, and put the jumper or the product back.")
+        operator.tell("Take the meter out, and put the jumper back.")
+    if found and "sleep" in board.adcs:
+        found |= _zeros(bench, board, stored["channels"] | found, operator)
     if not found:
         raise UsageError("every channel was skipped, so nothing was stored")
     return _store(bench, stored["channels"] | found)
+
+
+def _zeros(bench: RealBench, board: Board, trims: Trims, operator: Operator) -> Trims:
+    """The shunts' own offsets, with BAT on and nothing attached. A meter's milliamps would be too coarse."""
+    operator.ask("Take the meter off, leave CELL joined to BAT, and attach nothing else. Then press Enter: ")
+    with manual_control(bench, trimmed=False) as control:
+        control.set({"bat": min(_SINK_BAT_V, board.reach("bat"))})
+        control.measure(1, is_fine=True)  # BAT's capacitors take this long
+        seen = control.measure(_ZERO_CONVERSIONS, is_fine=True)
+    if abs(seen["sleep"]) > _MOST_ZERO_A:
+        drawn = format_quantity(seen["sleep"], AMP, 3)
+        raise UsageError(f"something draws {drawn} from BAT, so nothing was stored; disconnect it")
+    operator.tell(f"  adc.sleep: zero {format_quantity(round(seen['sleep'], 8), AMP, 3)}")
+    gains = {name: trims.get(f"adc.{name}", [1.0])[0] for name in ("current", "sleep") if name in seen}
+    return {f"adc.{name}": [gain, round(-gain * seen[name], 8)] for name, gain in gains.items()}
 
 
 def _plans(board: Board) -> Iterator[_Plan]:

@@ -28,15 +28,17 @@ class Moment(NamedTuple):
 
 
 class Listening:
-    """`signals` are ANALOG, STATUS_PINS and dut.NAME. The pins take the watch inputs in their order."""
+    """`signals` are ANALOG, STATUS_PINS and dut.NAME. Other pins take the watch inputs in order."""
 
     def __init__(self, bench: RealBench, signals: Sequence[str] | None = None) -> None:
         self._bench = bench
         board = bench.open_session()[1].board
         self._board = board
+        own = {name: board.pins[f"{name}_in"] for name in STATUS_PINS if f"{name}_in" in board.pins}
+        self._gpio = board.watch | own
         inputs = sorted(board.watch, key=lambda name: _pin_order(board.watch[name]))
         present = [signal for signal, channel in ANALOG.items() if channel in board.adcs]
-        self.signals = list(dict.fromkeys(signals or [*present, *STATUS_PINS[: len(inputs)]]))
+        self.signals = list(dict.fromkeys(signals or [*present, *STATUS_PINS[: len(inputs) + len(own)]]))
         for signal in self.signals:
             if signal not in (*ANALOG, *STATUS_PINS) and not re.fullmatch(r"dut\.\w+", signal):
                 raise UsageError(
@@ -46,18 +48,20 @@ class Listening:
                 raise UnsupportedError(
                     f"the bench has no ADC channel for {signal}; leave it out of --signals"
                 )
-        pins = [signal for signal in self.signals if signal not in ANALOG]
+        pins = [signal for signal in self.signals if signal not in ANALOG and signal not in own]
         if len(pins) > len(inputs) or not self.signals:
             raise UnsupportedError(
                 f"the bench has {len(inputs)} watch inputs; add to `watch`, or record fewer pins"
             )
-        self._watch = dict(zip(pins, inputs, strict=False))
+        self._watch = dict(zip(pins, inputs, strict=False)) | {
+            name: name for name in own if name in self.signals
+        }
         self.late_ticks = self.worst_lag_ms = 0
 
     def wiring(self) -> list[str]:
         """Where each signal is read."""
         return [
-            f"{signal} on {self._board.watch[self._watch[signal]]}"
+            f"{signal} on {self._gpio[self._watch[signal]]}"
             if signal in self._watch
             else f"{signal} on the {ANALOG[signal]} ADC"
             for signal in self.signals

@@ -8,6 +8,7 @@ from typing import Any
 
 from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchError
+from chargerhil.files.bench import AMP_CHANNELS
 from chargerhil.files.board import Board
 from chargerhil.files.quantities import AMP, VOLT, Unit
 from chargerhil.link.session import WAIT_SLICE_S, Session
@@ -20,7 +21,7 @@ _MOST_READS = 2000
 
 def unit_of(channel: str) -> Unit:
     """What a DAC or ADC channel is in."""
-    return AMP if channel in ("sink", "current") else VOLT
+    return AMP if channel in AMP_CHANNELS else VOLT
 
 
 def ask(session: Session, what: str, **arguments: Any) -> dict[str, Any]:
@@ -52,10 +53,15 @@ class ManualControl:
         """Switch on. Other channels go to 0, and status pins that are not `pulled` are released."""
         ask(self._session, "set", levels=dict(levels), pulled=list(pulled))
 
-    def measure(self, count: int = 2) -> dict[str, float]:
-        """Let things settle, then give the mean of `count` conversions on each ADC channel."""
+    def measure(self, count: int = 2, is_fine: bool = False) -> dict[str, float]:
+        """Let things settle, then give the mean of `count` conversions on each ADC channel.
+
+        The slow channel `sleep` is measured only if `is_fine`.
+        """
         settled_tick = ask(self._session, "read")["tick"] + _SETTLE_MS // self._board.tick_ms + 1
-        seen: dict[str, dict[int, float]] = {name: {} for name in self._board.adcs}
+        seen: dict[str, dict[int, float]] = {
+            name: {} for name in self._board.adcs if is_fine or name != "sleep"
+        }
         for _ in range(_MOST_READS):
             self.idle()
             state = ask(self._session, "read")

@@ -97,7 +97,7 @@ def _check_pin_names(file: BenchFile, platform: str) -> None:
     wanted = [
         *file.pins.values(),
         *file.watch.values(),
-        *file.outputs.values(),
+        *file.buttons.values(),
         *(pin for bus in file.buses for pin in (bus.sda, bus.scl)),
     ]
     known = [name for name in dir(board) if hasattr(getattr(board, name), "id")]

@@ -2,8 +2,9 @@
 know none of a chip's thresholds."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
+from chargerhil.bench.virtual.played import PlayedCell
 from chargerhil_device.model.charger import Charger
 from chargerhil_device.model.lone_cell import LoneCell
 from chargerhil_device.model.signals import ABSENT, CV, LIMIT_MASK, TOPOFF
@@ -26,7 +27,7 @@ class Forecast:
 
     def __init__(self, model: Charger | LoneCell) -> None:
         self._model = model
-        self._chip: Charger = getattr(model, "played", model)
+        self._chip = model.played if isinstance(model, PlayedCell) else cast(Charger, model)
         self._protector = getattr(model, "protector", None)
         self._states = [vars(part) for part in model.parts]
         # Products and bare capacitors go round in cycles, so each stage remembers its stride and its edge.

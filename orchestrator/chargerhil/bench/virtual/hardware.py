@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from chargerhil.bench.virtual.bus import VirtualI2C
+from chargerhil.bench.virtual.carrier_parts import Dac7578, DacOutput, Ina228
 from chargerhil.bench.virtual.parts import Ads1x15, Mcp4725
 from chargerhil.files.board import VBUS_V, Adc, Board, Dac
 
@@ -62,8 +63,9 @@ class VirtualHardware:
     def __init__(self, board: Board, seed: int = 0, noise_v: float = 0, gain_error: float = 0) -> None:
         self.board = board = Board.from_wire(board) if isinstance(board, dict) else board
         self.serial_number = f"VIRTUAL{seed}"
+        self.facts: dict[str, Any] = {}
         self.now_ns = 0
-        self.product_a = 0.0
+        self.product_a = 0.0  # out of BAT; negative while the product's own charger fills the cell
         self.is_scanned = True  # whether anybody reads the ADCs' conversions
         self.bat_slide_v = 0.0  # how far BAT has moved since its DAC was written, within a jump
         self.driven_v: dict[str, float] = {}  # nets that something outside holds, such as a real cell
@@ -82,19 +84,26 @@ class VirtualHardware:
             name: (spec.full_scale * self._gains[f"dacs.{name}"], spec.offset)
             for name, spec in board.dacs.items()
         }
-        self.adcs: dict[tuple[int, int], Ads1x15] = {}
+        self.adcs: dict[tuple[int, int], Ads1x15 | Ina228] = {}
         self._adc_inputs = {(s.bus, s.address, s.input): name for name, s in board.adcs.items()}
         for spec in board.adcs.values():
             self._add_adc(spec)
 
-    def _add_dac(self, spec: Dac) -> Mcp4725:
-        dac = self.buses[spec.bus].parts[spec.address] = Mcp4725(self.hold_conversions)
-        return dac
+    def _add_dac(self, spec: Dac) -> Mcp4725 | DacOutput:
+        parts = self.buses[spec.bus].parts
+        if spec.part == "mcp4725":
+            dac = parts[spec.address] = Mcp4725(self.hold_conversions)
+            return dac
+        shared = parts.setdefault(spec.address, Dac7578(self.hold_conversions))
+        assert isinstance(shared, Dac7578)
+        return shared.outputs[spec.channel]
 
     def _add_adc(self, spec: Adc) -> None:
         place = (spec.bus, spec.address)
+        pin_v, now_ns = partial(self._adc_pin_v, *place), lambda: self.now_ns
         if place not in self.adcs:
-            adc = Ads1x15(spec.part, partial(self._adc_pin_v, *place), lambda: self.now_ns)
+            is_ina = spec.part == "ina228"
+            adc = Ina228(partial(pin_v, spec.input), now_ns) if is_ina else Ads1x15(spec.part, pin_v, now_ns)
             self.adcs[place] = self.buses[spec.bus].parts[spec.address] = adc
 
     def i2c(self, sda: str, scl: str) -> VirtualI2C:
@@ -122,8 +131,10 @@ class VirtualHardware:
         """Volts on bat, temp, prog or vin; amps through sink or current."""
         if name in self.driven_v:
             return self.driven_v[name]
-        if name == "current":
+        if name in ("current", "sleep"):
             return self.net("sink") + self.product_a
+        if name in ("bat", "vin") and self.is_on("tripped"):
+            return 0.0
         if name == "vin" and "vin" in self.pins:
             if not self.pins["vin"].value:
                 return 0.0

@@ -10,7 +10,8 @@ from chargerhil.files.board import NO_LIMIT, UNHURRIED_PACE, Adc, Board, Bus, Da
 _ADC_RANGE_V = 4.096
 _HEADROOM = 1.05
 _LEAST_SPAN_A = 0.15
-_PINS = ("enable", "chrg", "done", "chrg_high", "charge_enable", "chrg_sense", "done_sense")
+_LOOP_OHM = 0.1
+_PINS = ("enable", "chrg", "done", "chrg_high", "charge_enable", "chrg_in", "done_in")
 
 
 def _dac(bus: int, address: int, low: float, high: float) -> Dac:
@@ -50,6 +51,7 @@ def every_channel(
         pins={name: name.upper() for name in _PINS},
         watch={name: f"IN{index}" for index, name in enumerate(watch) if name != "charge_enable"},
         outputs={name: f"OUT{index}" for index, name in enumerate(drive)},
+        loop_ohm=_LOOP_OHM,
         limits=Limits(high_v, high_v, current_a, current_a, NO_LIMIT).tightened(written.limits),
     )
 
