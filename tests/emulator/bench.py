@@ -7,6 +7,7 @@ from unittest import mock
 
 from chargerhil.bench.real import rig as real
 from chargerhil.bench.real.deploy import deploy
+from chargerhil.bench.real.real_rig import RealRig
 from chargerhil.bench.virtual.hardware import VirtualHardware
 from chargerhil.link import channel
 from chargerhil.link.frames import ReportParser, unpack_sample
@@ -114,7 +115,7 @@ def emulated_bench(uf2, folder, file, edit_drive=lambda drive: None, **options):
     with (
         bench.pico,
         mock.patch.object(channel, "secrets", SimpleNamespace(randbelow=random.Random(0).randrange)),
-        mock.patch.object(real.RealRig, "_keep_alive", lambda _: None),
+        mock.patch.object(RealRig, "_keep_alive", lambda _: None),
     ):
         bench.await_boot()
         yield bench

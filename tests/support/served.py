@@ -14,6 +14,7 @@ def served(*arguments):
         process.address = process.stdout.readline().strip()
         assert process.address, "the server did not start"
         process.console = process.stdout.readline().strip() if "--product" in arguments else None
+        process.repl = process.stdout.readline().strip() if "--usb" in arguments else None
         yield process
     finally:
         process.kill()

@@ -146,7 +146,7 @@ class SimulatedBench(RealBench):
         """The result. The two things that would differ from run to run are held still."""
         with (
             mock.patch("gc.collect"),  # the board's own takes 8 ms; pytest's heap takes far longer
-            mock.patch("chargerhil.bench.real.rig._KEEP_ALIVE_S", 3600),
+            mock.patch("chargerhil.bench.real.real_rig._KEEP_ALIVE_S", 3600),
             mock.patch("chargerhil.link.channel.secrets.randbelow", random.Random(seed).randrange),
         ):
             return run_job(job, self, out_dir, on_progress)

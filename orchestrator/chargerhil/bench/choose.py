@@ -11,7 +11,7 @@ from chargerhil.files.bench import BenchFile, load_bench_file
 
 def is_port(name: str) -> bool:
     """Whether `name` is meant as a port, not as a bench file."""
-    named_like_one = re.fullmatch(r"auto(:.+)?|\w+://.*|/dev/.*|COM\d+", name, re.IGNORECASE)
+    named_like_one = re.fullmatch(r"auto(:.+)?|\w+://.*|/dev/.*|(\\\\\.\\)?COM\d+", name, re.IGNORECASE)
     return bool(named_like_one) or Path(name).is_char_device()
 
 

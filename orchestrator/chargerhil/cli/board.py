@@ -1,6 +1,7 @@
 """`doctor` and `calibrate`."""
 
 import signal
+from contextlib import closing
 from typing import Annotated
 
 import typer
@@ -13,23 +14,33 @@ BenchOption = Annotated[
 ]
 
 
-def doctor(bench: BenchOption = "auto") -> None:
+def doctor(
+    bench: BenchOption = "auto",
+    new: Annotated[
+        bool, Option("--new", help="Take a new carrier board through its first power-up.")
+    ] = False,
+) -> None:
     """Check a board and its circuit, and say what to fix.
 
     A product may stay attached: BAT gets at most 1.2 V, TEMP and PROG 0.3 V, and VBUS its usual 5 V.
-    Without one, join CELL to BAT on the full build. The exit status is 3 if a check fails.
+    Without one, join CELL to BAT. --new needs a meter, and no product. The exit status is 3 if a check fails.
 
     \b
     Example:
       chargerhil doctor --bench /dev/ttyACM1
     """
     from chargerhil.bench.real.doctor import examine
+    from chargerhil.bench.real.first_power_up import walk
     from chargerhil.bench.serve.local import live_bench
+    from chargerhil.cli.interactive.keyboard import Keyboard
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     grades = []
-    with live_bench(bench) as chosen:
-        for finding in examine(chosen):
+    with (
+        live_bench(bench) as chosen,
+        closing(walk(chosen, Keyboard()) if new else examine(chosen)) as findings,
+    ):
+        for finding in findings:
             print(finding, flush=True)
             grades.append(finding.grade)
     if "FAIL" in grades:

@@ -32,22 +32,29 @@ def record(
         str | None,
         Option(metavar="A,B", help="What is wired: vbat, vin, vprog, vtemp, chrg, done, dut.NAME."),
     ] = None,
+    product: Annotated[
+        Path | None, Option(metavar="FILE", help="Be this product's cell, for its own charger to fill.")
+    ] = None,
+    soc: Annotated[str, Option(metavar="PERCENT", help="With --product: the cell's charge at first.")] = "0%",
     bench: BenchOption = "auto",
     force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Listen to a real charger and cell, with every output off, and write a recording.
 
     Never join the cell to the BAT terminal, which would drain it: docs/reference/bench.md shows the wiring.
-    CHRG and DONE go to the watch inputs, in that order. Ctrl-C ends the recording and leaves it valid.
+    With --product there is no real cell: a carrier board plays it, and gives 5 V on VBUS.
+    Ctrl-C ends the recording and leaves it valid.
 
     \b
     Example:
       chargerhil record -o rec.csv --trigger chrg=released --before 5s --after 10s
     """
     from chargerhil.bench.real import record as recording
+    from chargerhil.bench.real.charging import Charging
     from chargerhil.bench.real.listening import Listening
     from chargerhil.bench.real.trigger import Trigger
     from chargerhil.bench.serve.local import live_bench
+    from chargerhil.scenario.case import load_product
 
     if trigger is None and (before or after):
         raise UsageError("--before and --after count from an event; give --trigger, or use --for")
@@ -60,7 +67,10 @@ def record(
         raise recording.refuse_overwrite(output)
     interrupted = _catch_interrupts()
     with live_bench(bench) as chosen:
-        listening = Listening(chosen, signals.lower().replace(",", " ").split() if signals else None)
+        names = signals.lower().replace(",", " ").split() if signals else None
+        listening = (
+            Charging(chosen, load_product(product), soc, names) if product else Listening(chosen, names)
+        )
         event = None if trigger is None else Trigger(trigger, listening.signals)
         file = recording.RecordingFile(output, listening.signals, force)
         print(printable(f"Listening to {', '.join(listening.wiring())}. Ctrl-C ends it."), flush=True)

@@ -13,9 +13,15 @@ from chargerhil_device.wire.frames import SEQUENCE_SPAN
 
 ANSWER_TIMEOUT_S = 3.0
 _POLL_PERIOD_S = 0.05
+_CTRL_C_AND_D = b"\x03\x04"
+_EAGER_GREETINGS = 4
 _WINDOW = 16
 _REPORTS_PER_POLL = wire.REPORT_SLOTS // 8
 _LONGEST_COUNTED_WAIT_S = 0.1
+
+
+class NoAnswer(BenchError):
+    """The port is open, but no program answers on it."""
 
 
 @dataclass
@@ -25,7 +31,11 @@ class _Command:
 
 
 def _new_session() -> int:
-    return 1 + secrets.randbelow(0xFFFF)
+    """One whose greeting would neither stop nor restart the program, if it reached the board's console."""
+    while True:
+        session = 1 + secrets.randbelow(0xFFFF)
+        if not set(command_frame(wire.HELLO, session, 0)) & set(_CTRL_C_AND_D):
+            return session
 
 
 class Channel:
@@ -34,12 +44,12 @@ class Channel:
     def __init__(self, transport: Transport) -> None:
         self._transport = transport
         self._parser = ReportParser()
-        self._session = _new_session()
+        self.session = _new_session()
         self._waiting: deque[_Command] = deque()
         self._in_flight: deque[_Command] = deque()
         self._next_command = self._next_report = self._acknowledged_report = 0
         self._polls = self._rewind_poll = 0
-        self._rewind = self._refused = False
+        self._rewind = self._refused = self._has_heard = False
         self._polled_s = transport.now_s()
         self._unanswered_s = 0.0
         self.listened_s = 0.0  # the clock for timeouts: a stall of this PC is not blamed on the board
@@ -51,9 +61,16 @@ class Channel:
         return not (self._waiting or self._in_flight)
 
     def open(self) -> None:
-        """Greet the board. A dead host's run ends by itself within a second, so a refusal is waited out."""
-        for _ in range(round(ANSWER_TIMEOUT_S / _POLL_PERIOD_S)):
-            self._transport.write(command_frame(wire.HELLO, self._session, 0))
+        """Greet the board. A dead host's run ends by itself within a second, so a refusal is waited out.
+
+        Greetings that get no answer come ever more rarely: a stopped board's port blocks after about 18.
+        """
+        due, gap = 0, 1
+        for period in range(round(ANSWER_TIMEOUT_S / _POLL_PERIOD_S)):
+            if period >= due or self._has_heard:
+                gap = 1 if self._has_heard or period < _EAGER_GREETINGS else 2 * gap
+                due, self._has_heard = period + gap, False
+                self._transport.write(command_frame(wire.HELLO, self.session, 0))
             until_s = self._transport.now_s() + _POLL_PERIOD_S
             while not self.is_open and (left_s := until_s - self._transport.now_s()) > 0:
                 self._receive(left_s)
@@ -61,18 +78,16 @@ class Channel:
                 return
         if self._refused:
             raise BenchBusyError("the board is in a run for another host; try again when that ends")
-        raise BenchError(
-            "the board does not answer; check that this is its data port, then run `chargerhil doctor`"
-        )
+        raise NoAnswer("the board does not answer, so its program may have stopped; run `chargerhil doctor`")
 
     def send(self, kind: int, payload: bytes) -> None:
         """Queue a command."""
-        self._waiting.append(_Command(command_frame(kind, self._session, self._next_command, payload)))
+        self._waiting.append(_Command(command_frame(kind, self.session, self._next_command, payload)))
         self._next_command = (self._next_command + 1) % SEQUENCE_SPAN
 
     def send_stop(self) -> None:
         """STOP jumps the queue, and may be repeated."""
-        self._transport.write(command_frame(wire.STOP, self._session, 0))
+        self._transport.write(command_frame(wire.STOP, self.session, 0))
 
     def pump(self, timeout_s: float) -> list[Report]:
         """Write what is due, then read for up to `timeout_s`. Gives the new reports."""
@@ -105,12 +120,13 @@ class Channel:
         if self._rewind:
             self._rewind_poll = self._polls
         payload, self._rewind = pack_numbers([self._next_report, self._rewind]), False
-        return command_frame(wire.POLL, self._session, self._polls % SEQUENCE_SPAN, payload)
+        return command_frame(wire.POLL, self.session, self._polls % SEQUENCE_SPAN, payload)
 
     def _receive(self, timeout_s: float) -> list[Report]:
         fresh = []
         for report in self._parser.feed(self._transport.read(timeout_s)):
-            if report.session != self._session:
+            self._has_heard = True
+            if report.session != self.session:
                 continue
             if report.protocol != wire.PROTOCOL:
                 versions = f"the board speaks protocol {report.protocol}, and this host {wire.PROTOCOL}"
@@ -130,7 +146,7 @@ class Channel:
     def _take_status(self, report: Report) -> None:
         expected_command, heard = struct.unpack_from(wire.STATUS_FORMAT, report.data)[5:]
         if not self.is_open and (report.sequence or expected_command or heard):
-            self._session = _new_session()  # by chance it was the last host's, which the board still has
+            self.session = _new_session()  # by chance it was the last host's, which the board still has
             return
         poll = self._polls - (self._polls - heard) % SEQUENCE_SPAN
         self.is_open = True

@@ -18,6 +18,11 @@ class Description:
     platform: str
     serial_number: str
     board: Board
+    # A board of the first release tells none of these, and only CircuitPython tells the last three.
+    previous_session: int | None = None
+    board_id: str = ""
+    chip: str = ""
+    shows_drive: bool = False
 
     @staticmethod
     def from_wire(reply: dict[str, Any]) -> "Description":
@@ -30,4 +35,7 @@ class Description:
         except ValueError:
             raise BenchError("the board's bench.json is damaged; run `chargerhil deploy`") from None
         board = replace(board, real=reply["platform"] != "virtual", revision=reply.get("revision", 1))
-        return Description(reply["version"], reply["platform"], reply["serial_number"], board)
+        facts = {
+            key: reply[key] for key in ("previous_session", "board_id", "chip", "shows_drive") if key in reply
+        }
+        return Description(reply["version"], reply["platform"], reply["serial_number"], board, **facts)

@@ -1,11 +1,15 @@
-"""Serial ports and pyserial URLs: finding, owning and using one."""
+"""Serial ports and pyserial URLs: owning and using one."""
 
 import hashlib
 import io
 import os
+import re
 import select
+import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import serial
@@ -15,36 +19,31 @@ from chargerhil.errors import BenchBusyError, BenchError
 
 _BAUD = 115200  # any rate but 1200, which resets a CircuitPython board into its bootloader
 _WRITE_TIMEOUT_S = 2
+_CLOSE_TIMEOUT_S = 1
+_SHARED_FOLDER = "/tmp"  # noqa: S108
 _READ_BYTES = 65536
 _IDLE_SLEEP_S = 0.001
 
 
-def find_board(serial_number: str | None) -> str:
-    """The data port of the one CircuitPython board, or of the one with this serial number."""
-    from adafruit_board_toolkit.circuitpython_serial import data_comports
-
-    boards = {str(port.serial_number).upper(): str(port.device) for port in data_comports()}
-    listed = ", ".join(f"{number} on {port}" for number, port in boards.items())
-    if not boards:
-        raise BenchError(
-            "no board with a data port was found; plug it in, run `chargerhil deploy`, then reset it"
-        )
-    if serial_number is None and len(boards) > 1:
-        raise BenchError(f"several boards were found ({listed}); choose with --bench auto:SERIAL_NUMBER")
-    if serial_number is not None and serial_number.upper() not in boards:
-        raise BenchError(f"no board has the serial number {serial_number}; found {listed}")
-    return boards[serial_number.upper()] if serial_number else next(iter(boards.values()))
-
-
 def lock_folder() -> Path:
-    """Where the locks of this host are."""
-    return Path(os.environ.get("CHARGERHIL_LOCK_DIR") or tempfile.gettempdir())
+    """Where the locks of this host are. Not the temporary folder, which may be each user's own."""
+    shared = os.environ.get("PROGRAMDATA") if sys.platform == "win32" else _SHARED_FOLDER
+    usable = shared if shared and os.access(shared, os.W_OK) else tempfile.gettempdir()
+    return Path(os.environ.get("CHARGERHIL_LOCK_DIR") or usable)
+
+
+def canonical(port: str) -> str:
+    """One spelling of a port's name."""
+    if "://" in port:
+        return port.lower().replace("//localhost:", "//127.0.0.1:")
+    if windows_name := re.fullmatch(r"(?:\\\\\.\\)?(COM\d+)", port, re.IGNORECASE):
+        return windows_name[1].upper()
+    return os.path.realpath(port).replace("/dev/tty.", "/dev/cu.")  # macOS has both for each port
 
 
 def lock_path(port: str) -> Path:
     """The lock file of a port, the same for every user and every spelling of its name."""
-    name = port.lower().replace("//localhost:", "//127.0.0.1:") if "://" in port else os.path.realpath(port)
-    return lock_folder() / f"chargerhil-{hashlib.sha256(name.encode()).hexdigest()[:16]}.lock"
+    return lock_folder() / f"chargerhil-{hashlib.sha256(canonical(port).encode()).hexdigest()[:16]}.lock"
 
 
 def lock_port(port: str) -> FileLock:
@@ -66,7 +65,7 @@ def lock_port(port: str) -> FileLock:
 class SerialTransport:
     """An open port. Its failures have many types (termios.error is no OSError), so all are caught."""
 
-    def __init__(self, port: str, baud: int = _BAUD) -> None:
+    def __init__(self, port: str, baud: int = _BAUD, dtr: bool = True, rts: bool = True) -> None:
         self.port = port
         try:
             self._serial = serial.serial_for_url(port, baud, timeout=0, do_not_open=True)
@@ -74,6 +73,7 @@ class SerialTransport:
                 self._serial.write_timeout = _WRITE_TIMEOUT_S
             if port.startswith("socket://"):  # which would drop what a console says as soon as it connects
                 self._serial.reset_input_buffer = lambda: None  # type: ignore[method-assign]
+            self._serial.dtr, self._serial.rts = dtr, rts
             self._serial.open()
         except Exception as error:
             raise BenchError(
@@ -92,10 +92,11 @@ class SerialTransport:
         """Send all of `data`."""
         try:
             self._serial.write(data)
-        except serial.SerialTimeoutException as error:
+        except serial.SerialTimeoutException:
             # pyserial also raises this after a good write, if this PC stalled in the middle of it.
             if self._descriptor is None or not select.select([], [self._descriptor], [], 0)[1]:
-                raise self._lost(error) from None
+                cause = f"the link to {self.port} was lost: it takes no more data, so its program has stopped"
+                raise BenchError(f"{cause}; run `chargerhil doctor`") from None
         except Exception as error:
             raise self._lost(error) from None
 
@@ -105,8 +106,8 @@ class SerialTransport:
             if self._descriptor is not None:
                 select.select([self._descriptor], [], [], timeout_s)
                 return bytes(self._serial.read(_READ_BYTES))
-            until_s = time.monotonic() + timeout_s
-            while not self._serial.in_waiting and time.monotonic() < until_s:
+            until_s = self.now_s() + timeout_s
+            while not self._serial.in_waiting and self.now_s() < until_s:
                 time.sleep(_IDLE_SLEEP_S)
             # With no timeout, rfc2217:// gives one byte a call.
             data = b""
@@ -117,18 +118,36 @@ class SerialTransport:
             raise self._lost(error) from None
 
     def now_s(self) -> float:
-        """The PC's monotonic clock."""
-        return time.monotonic()
+        """The PC's clock. On Windows, the monotonic one moves in steps of 15.6 ms."""
+        return time.perf_counter()
+
+    def set_break(self, is_on: bool) -> None:
+        """Hold TX low, where the port can."""
+        with suppress(Exception):
+            self._serial.break_condition = is_on
+
+    def keep_lines_at_close(self) -> None:
+        """Leave DTR as it is on closing, so that the next opening makes no edge, which resets an Arduino."""
+        if sys.platform != "win32" and self._descriptor is not None:
+            with suppress(Exception):
+                import termios
+
+                attributes = termios.tcgetattr(self._descriptor)
+                attributes[2] &= ~termios.HUPCL
+                termios.tcsetattr(self._descriptor, termios.TCSANOW, attributes)
 
     def close(self) -> None:
-        """Close the port, even if it has gone."""
-        try:
+        """Close the port, even if it has gone. Linux would wait 30 s for a stopped board to read."""
+        closing = threading.Thread(target=self._close, daemon=True)
+        closing.start()
+        closing.join(_CLOSE_TIMEOUT_S)
+
+    def _close(self) -> None:
+        with suppress(Exception):
             if self.port.startswith("socket://"):  # pyserial's own close sleeps for 0.3 s
                 self._serial._socket.close()  # type: ignore[attr-defined]
                 self._serial.is_open = False
             self._serial.close()
-        except Exception:  # noqa: S110
-            pass
 
     def _lost(self, error: Exception) -> BenchError:
         return BenchError(

@@ -48,6 +48,15 @@ class Session:
         self._go_tick: int | None = None
         self._rows_applied = 0
 
+    @property
+    def number(self) -> int:
+        """What the board knows this session by."""
+        return self._channel.session
+
+    def now_s(self) -> float:
+        """The transport's clock."""
+        return self._transport.now_s()
+
     def open(self) -> Description:
         """Take the board."""
         self._channel.open()

@@ -12,8 +12,10 @@ from types import SimpleNamespace
 import pytest
 
 from chargerhil.bench.real.rig import RealBench
-from chargerhil.files.firmware.serial import SerialSection
+from chargerhil.files.product import ProductFile
 from chargerhil.firmware import serial
+from chargerhil.firmware.flashing import CommandSetting
+from chargerhil.firmware.serial_console import Console
 from chargerhil.run.job import run_job
 from tests.support.scenarios import FIXED, PT4058, edges, read_trace, run_scenario, scenario, write
 from tests.support.served import served
@@ -104,10 +106,11 @@ def test_pins_and_console_times_match_the_simulation(stand_in, tmp_path, stall_s
 
 
 def test_the_quickest_delivery_maps_the_clocks(monkeypatch, console):
-    clock = SimpleNamespace(monotonic_ns=lambda: now_ms * 1_000_000)
+    clock = SimpleNamespace(perf_counter_ns=lambda: now_ms * 1_000_000)
     monkeypatch.setattr(serial, "time", clock)
     now_ms = 5000
-    real = serial.SerialProduct(SerialSection(type="serial", port=console.port))
+    file = ProductFile.model_validate({"firmware": {"type": "serial"}})
+    real = serial.SerialProduct(file, Console(console.port, file.firmware), CommandSetting())
     for board_ms, delay_ms in ((0, 30), (40, 1), (60, 25)):
         now_ms = 5000 + board_ms + delay_ms
         real.follow_clock(board_ms * 1_000_000)
@@ -169,13 +172,16 @@ def test_what_was_said_on_the_flashing_supply_is_logged_but_not_believed(board, 
         os.write(console.descriptor, b"state=charging\n")
         (tmp_path / "said").touch()
 
-    threading.Thread(target=say_while_resetting, daemon=True).start()
-    wait = "import os, sys, time\nos.write(os.open(sys.argv[1], 1), b'!')\n"
+    wait = "import os, sys, time\nos.write(os.open(open('port').read(), 1), b'!')\n"
     wait += "while not os.path.exists('said'): time.sleep(0.01)"
-    real = product(tmp_path, {"port": console.port, "reset": python(wait, console.port), "timeout": "30s"})
-    steps = [{"expect": {"console": "charging"}}, {"wait": "50ms"}]
-    result = run_on(board, tmp_path, scenario(*steps, product=real, always={"dut.status": "discharging"}))
-    assert result.verdict == "pass", result.message
+    write(tmp_path / "port", console.port)  # a command that names the port would have it to itself
+    real = product(tmp_path, {"port": console.port, "reset": python(wait), "timeout": "30s"})
+    for check in ({"console": "charging"}, {"dut.status": "charging"}):
+        (tmp_path / "said").unlink(missing_ok=True)
+        threading.Thread(target=say_while_resetting, daemon=True).start()
+        result = run_on(board, tmp_path, scenario({"expect": check | {"within": "50ms"}}, product=real))
+        assert result.verdict == "fail", result.message
+        assert "state=charging" in (tmp_path / "real" / result.console).read_text()
 
 
 @pytest.mark.parametrize("what", ["flash", "reset"])

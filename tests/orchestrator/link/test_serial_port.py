@@ -10,7 +10,8 @@ import pytest
 from chargerhil.bench.real.rig import RealBench
 from chargerhil.errors import BenchBusyError, BenchError
 from chargerhil.files.bench import BenchFile
-from chargerhil.link.serial_port import SerialTransport, find_board, lock_port
+from chargerhil.link.boards import find_board
+from chargerhil.link.serial_port import SerialTransport, lock_port
 
 
 @pytest.fixture(autouse=True)

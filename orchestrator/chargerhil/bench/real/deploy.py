@@ -7,24 +7,24 @@ import shutil
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from glob import glob
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
-from string import ascii_uppercase
 
+from chargerhil.bench.real.drive import SHOW_DRIVE_FILE, read_boot_out
+from chargerhil.bench.real.findings import Finding
+from chargerhil.bench.real.supported import PICOS, check_platform
 from chargerhil.errors import BenchError, FileError, UsageError
 from chargerhil.files.bench import BenchFile, load_bench_file
 from chargerhil.files.board import Board
 from chargerhil.files.shipped import CIRCUIT_DIR
 
 BACKUP_FOLDER = "chargerhil-backup"
-BUILDS = ("small", "full")
+BUILDS = ("small", "full", "carrier")
 _FIRMWARE = "chargerhil_device"
 _LIBRARIES = (_FIRMWARE, "adafruit_ads1x15", "adafruit_mcp4725")
 # CircuitPython runs only one program and one boot file, so these would hide ours or be hidden by them.
 _RIVAL_PROGRAMS = ("code.txt", "main.py", "main.txt", "boot.txt")
-_MOUNT_FOLDERS = ("/media", "/media/*", "/run/media/*", "/mnt", "/Volumes")
 _CLUSTER_BYTES = 1024
 
 
@@ -35,13 +35,14 @@ class Deployment:
     written: list[str] = field(default_factory=list)
     backed_up: list[str] = field(default_factory=list)
     backup: Path | None = None
+    warnings: list[Finding] = field(default_factory=list)
 
 
 def load_build(name: str) -> BenchFile:
     """`small`, `full`, or the path of a bench file that lists its channels."""
     path = CIRCUIT_DIR / f"{name.lower()}.yaml" if name.lower() in BUILDS else Path(name)
     if not path.exists():
-        raise FileError(path, None, "no such bench file; --bench takes small, full or a bench file")
+        raise FileError(path, None, "no such bench file; --bench takes small, full, carrier or a bench file")
     bench = load_bench_file(path)
     if not bench.lists_channels:
         raise FileError(path, None, f"it lists no channels; start from {CIRCUIT_DIR / 'full.yaml'}")
@@ -63,28 +64,17 @@ def deployed_build(drive: Path) -> str:
     )
 
 
-def find_drive() -> Path:
-    """The one CIRCUITPY drive that is mounted."""
-    if sys.platform == "win32":
-        found = [f"{letter}:/" for letter in ascii_uppercase if os.path.isfile(f"{letter}:/boot_out.txt")]
-    else:
-        found = sorted(path for folder in _MOUNT_FOLDERS for path in glob(f"{folder}/CIRCUITPY*/"))
-    if not found:
-        raise UsageError(
-            "no CIRCUITPY drive is mounted; plug in a board with CircuitPython, or name the drive"
-        )
-    if len(found) > 1:
-        raise UsageError(f"there are several CIRCUITPY drives; name one of {', '.join(found)}")
-    return Path(found[0])
-
-
-def board_files(bench: BenchFile) -> dict[str, bytes]:
+def firmware_files() -> dict[str, bytes]:
     """Each file by its name on the drive. code.py is last, since a write restarts the board's program."""
     programs = _installed(_FIRMWARE) / "drive"
     files: dict[str, bytes] = {}
     _add_imports((programs / "code.py").read_bytes(), "", files)
-    files["bench.json"] = json.dumps(bench.board(), indent=1).encode() + b"\n"
     return files | {name: (programs / name).read_bytes() for name in ("boot.py", "code.py")}
+
+
+def board_files(bench: BenchFile) -> dict[str, bytes]:
+    """The bench's description, and then the firmware."""
+    return {"bench.json": json.dumps(bench.board(), indent=1).encode() + b"\n"} | firmware_files()
 
 
 def deploy(drive: Path, bench: BenchFile) -> Deployment:
@@ -93,7 +83,7 @@ def deploy(drive: Path, bench: BenchFile) -> Deployment:
         raise UsageError(f"{drive} is not a folder; name the board's CIRCUITPY drive")
     if (drive / "INFO_UF2.TXT").exists():
         raise UsageError(f"{drive} is a board's bootloader; copy a CircuitPython UF2 to it first")
-    done = Deployment()
+    done = Deployment(warnings=_check_board(drive, bench))
     try:
         files = board_files(bench)
         changed = {name: content for name, content in files.items() if not _holds(drive / name, content)}
@@ -105,6 +95,8 @@ def deploy(drive: Path, bench: BenchFile) -> Deployment:
             done.written.append(name)
         wrong = [name for name, content in changed.items() if not _holds(drive / name, content)]
         cause = f"{wrong[0]} reads back wrong" if wrong else ""
+        if not cause:
+            (drive / SHOW_DRIVE_FILE).unlink(missing_ok=True)
     except OSError as error:
         cause = f"{error.strerror or error} ({error.filename or drive})"
     if cause:
@@ -113,6 +105,21 @@ def deploy(drive: Path, bench: BenchFile) -> Deployment:
             f"cannot write to {drive}: {cause}; unplug the board, plug it in and try again{kept}"
         )
     return done
+
+
+def _check_board(drive: Path, bench: BenchFile) -> list[Finding]:
+    """Refuse what cannot work, such as a product's own drive, and give the warnings."""
+    boot = read_boot_out(drive)
+    if boot.board_id not in ("", *PICOS) and any(bench.pins == load_build(name).pins for name in BUILDS):
+        raise UsageError(
+            f"{drive} is a {boot.board_id}, and this bench file is for a Raspberry Pi Pico; "
+            "name the bench's drive, or give --bench a file with this board's pins"
+        )
+    findings = list(check_platform(boot.platform, boot.board_id))
+    for finding in findings:
+        if finding.grade == "FAIL":
+            raise UsageError(f"{drive}: {finding.subject} {finding.seen}; {finding.fix}")
+    return [finding for finding in findings if finding.grade == "warn"]
 
 
 def _installed(library: str) -> Path:
@@ -162,7 +169,7 @@ def _in_the_way(drive: Path, files: dict[str, bytes], changed: dict[str, bytes])
     names = [*_RIVAL_PROGRAMS, *changed]
     ours = {path.as_posix() for name in files for path in (Path(name), *Path(name).parents)}
     for folder in sorted(name for name in ours if name.startswith(f"lib/{_FIRMWARE}")):
-        names += sorted({f"{folder}/{path.name}" for path in (drive / folder).glob("*")} - ours)
+        names += sorted({f"{folder}/{path.name}" for path in (drive / folder).glob("[!.]*")} - ours)
     names += [name.removesuffix(".py") + ".mpy" for name in files if name.startswith("lib/")]
     for library in _LIBRARIES:
         forms = [folder + library + suffix for folder in ("", "lib/") for suffix in ("", ".py", ".mpy")]
@@ -185,8 +192,12 @@ def _back_up(drive: Path, name: str, done: Deployment) -> None:
 def _write(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("xb") as file:
+        if sys.platform == "darwin":  # so that reading back asks the drive, not this PC's cache
+            import fcntl
+
+            fcntl.fcntl(file, fcntl.F_NOCACHE, 1)
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
-        if sys.platform == "linux":  # so that reading back asks the drive, not this PC's cache
+        if sys.platform == "linux":  # likewise. Windows has neither, so `doctor` has the board read its files
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)

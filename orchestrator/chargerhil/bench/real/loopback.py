@@ -14,10 +14,12 @@ BAT_V = 1.2  # one NiMH cell, and enough for the sink
 SINK_A = 0.05
 _VIN_DAC_V = 2.4
 _OFF_V, _OFF_A = 0.1, 0.05
+_LEAST_CELL_V = 0.9
+_ADAPTER = "unplug the product's console adapter, whose idle TX can feed it"
 _TOLERANCE, _TOLERANCE_V, _TOLERANCE_A = 0.1, 0.04, 0.01
 _LEVEL_CHANNELS = ("bat", "temp", "prog")
 _FIXES = {
-    "bat": "check the amplifier's supply, ENABLE, BAT_SENSE and GND_SENSE, and that BAT is not shorted",
+    "bat": "check the amplifier's supply (12 V), ENABLE, BAT_SENSE and GND_SENSE, and for a short on BAT",
     "sink": "with no product attached, join CELL to BAT; then check the sink's FET and its ADC input",
     "current": "check the shunt and its amplifier, and `scale` and `offset` of `current` in the bench file",
 }
@@ -66,8 +68,10 @@ class LoopBacks:
             if abs(value) <= (_OFF_A if unit_of(channel) is AMP else _OFF_V):
                 continue
             seen = f"reads {_shown(channel, value)} with the outputs off"
-            if channel == "bat":
-                fix = "remove the real cell and charger, and whatever else feeds BAT; else check its pass FET"
+            if channel == "bat" and value < _LEAST_CELL_V:
+                yield Finding("warn", "BAT", seen, f"{_ADAPTER}; its loop-back was left out")
+            elif channel == "bat":
+                fix = f"remove the real cell and charger; {_ADAPTER}; else check BAT's pass FET"
                 yield Finding("FAIL", "BAT", seen, fix)
             elif unit_of(channel) is AMP:
                 yield Finding(

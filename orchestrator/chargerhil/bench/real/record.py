@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from io import FileIO
 from pathlib import Path
 
+from chargerhil.bench.real.charging import Charging
 from chargerhil.bench.real.listening import Listening, Moment
 from chargerhil.bench.real.trigger import Trigger
 from chargerhil.errors import FileError
@@ -103,7 +104,7 @@ def _differ(one: Moment, other: Moment) -> bool:
 
 
 def record(
-    listening: Listening, file: RecordingFile, window: Window, is_interrupted: Callable[[], bool]
+    listening: Listening | Charging, file: RecordingFile, window: Window, is_interrupted: Callable[[], bool]
 ) -> int | None:
     """Gives the trigger's time in the file, in ms. If it never fires, the file gets the last `before_ms`."""
     waiting: deque[Moment] = deque()

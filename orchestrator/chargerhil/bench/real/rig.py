@@ -1,36 +1,34 @@
 """A board in real time, at the end of a serial port or a URL."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 
 from chargerhil.bench.fit import unmet_need
-from chargerhil.bench.interface import Bench, Event, Health, Rig
+from chargerhil.bench.interface import Bench, Rig
 from chargerhil.bench.needs import Needs
+from chargerhil.bench.real.preparing import prepare
+from chargerhil.bench.real.real_rig import RealRig
+from chargerhil.bench.real.supported import sticky_inputs
 from chargerhil.bench.run_settings import run_settings
 from chargerhil.charger.circuit import Circuit
-from chargerhil.errors import BenchError, ChargerHilError, UnsupportedError
+from chargerhil.errors import BenchBusyError, BenchError, UnsupportedError
 from chargerhil.files.bench import BenchFile
-from chargerhil.files.board import VBUS_V, Board
+from chargerhil.files.board import Board
 from chargerhil.files.firmware.serial import SerialSection
-from chargerhil.firmware.serial import NO_CONSOLE, NO_RESET, CommandSetting, SerialProduct, run_command
+from chargerhil.firmware.flashing import CommandSetting
+from chargerhil.firmware.serial import NO_CONSOLE, NO_RESET, SerialProduct
+from chargerhil.firmware.serial_console import Console
+from chargerhil.link.boards import data_port
 from chargerhil.link.description import Description
-from chargerhil.link.frames import Sample
-from chargerhil.link.serial_port import SerialTransport, find_board, lock_port
-from chargerhil.link.session import Row, Session
+from chargerhil.link.serial_port import SerialTransport, lock_port
+from chargerhil.link.session import Session
 from chargerhil.link.settings import RunSettings
 from chargerhil.link.transport import Transport
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.case import Case
-from chargerhil.scenario.rows import RowBuilder
 
-_REAL_LOAD_FLOOR_A = 0.001  # the error budget's offset
 _LONGEST_DAYS = 12  # a board counts ticks in a small int, which lasts this long at 1 ms
-_KEEP_ALIVE_S = 0.05
-_READBACK_TOLERANCE_V, _READBACK_TICKS = 0.25, 300  # the board's own guard trips within these
-_POWERED_V = 1.0  # below this on BAT and VIN, a console that has gone is no fault
-_TRICKLE_R_SET_OHM = 100e3  # keeps the sink cool while the product is flashed
+_MOST_FLASHES = 3
 
 
 def unsupported_step(case: Case, has_console: bool) -> str | None:
@@ -70,14 +68,15 @@ class RealBench(Bench):
         self.commands = CommandSetting()
         self._owned = ExitStack()
         self._transport: Transport | None = None
+        self._console: Console | None = None
         self._flashed: str | None = None
+        self._last_session: int | None = None
+        self._has_powered = False
 
     def connect(self) -> Transport:
         """Own the port, from now until `close`."""
         if self._transport is None:
-            kind, _, serial_number = self.port.partition(":")
-            is_auto = kind.lower() == "auto"
-            port = find_board(serial_number or self.file.serial_number) if is_auto else self.port
+            port = data_port(self.port, self.file.serial_number)
             with ExitStack() as opening:
                 opening.callback(lock_port(port).release)
                 self._transport = transport = SerialTransport(port)
@@ -89,11 +88,16 @@ class RealBench(Bench):
         """Give the port up. Someone else may then flash the product."""
         self._transport = self._flashed = None
         self._owned.close()
+        if self._console:
+            self._console.close()
 
     def open_session(self) -> tuple[Session, Description]:
         """Greet the board. Gives the session, and the board's description narrowed by the bench file."""
         session = Session(self.connect())
         description = session.open()
+        if description.previous_session not in (None, self._last_session):
+            self._flashed = None  # another host has had the board, and may have flashed the product
+        self._last_session = session.number
         return session, replace(description, board=_narrowed(description.board, self.file))
 
     def start(self, case: Case, circuit: Circuit, needs: Needs, seed: int) -> Rig:
@@ -106,176 +110,66 @@ class RealBench(Bench):
             raise UnsupportedError(reason)
         product = None
         try:
-            rig = RealRig(*self.open_session())
+            session, description = self.open_session()
+            rig = RealRig(session, description)
             if reason := unmet_need(needs, rig.board):
                 raise UnsupportedError(reason)
-            settings = run_settings(case, circuit, rig.board, _REAL_LOAD_FLOOR_A if rig.board.real else 0)
+            settings = run_settings(case, circuit, rig.board, rig.board.load_floor_a if rig.board.real else 0)
             if isinstance(firmware, SerialSection):
-                product = self._prepare_product(firmware, settings, circuit)
-                rig = RealRig(*self.open_session(), product)
-            rig.arm(settings)
+                product = SerialProduct(case.product.file, self._console_of(firmware), self.commands)
+                rig = self._with_product(product, settings, circuit)
+            else:
+                rig.arm(settings)
         except BaseException as error:
             if product:
                 product.close()
             if not isinstance(error, UnsupportedError):
                 self.close()  # so that the next run finds the board afresh
             raise
+        rig.warnings += sticky_inputs(description) if settings.watch else []
         return rig
 
-    def _prepare_product(
-        self, firmware: SerialSection, settings: RunSettings, circuit: Circuit
-    ) -> SerialProduct:
-        """Flash once, and reset before every run. The bench may be the product's only supply, so it is on."""
-        identity = f"{firmware.folder} {firmware.flash}"
-        must_flash = firmware.flash is not None and identity != self._flashed
-        if not (must_flash or firmware.reset):
-            return SerialProduct(firmware, self.console_port, self.commands)
-        power, rows = RealRig(*self.open_session()), RowBuilder(circuit)
-        if power.board.limits.vin_v >= VBUS_V:
-            rows.change({"vin": VBUS_V, "r_set": _TRICKLE_R_SET_OHM})
-        with ExitStack() as undo:
-            power.arm(settings)
-            with closing(power):
-                power.schedule(iter([rows.row(0)]))
-                power.next_event(0)
-                if must_flash:
-                    self._flashed = None
-                    run_command("flash", firmware, self.commands)
-                    self._flashed = identity
-                # Open first, to hear the boot messages.
-                product = SerialProduct(firmware, self.console_port, self.commands)
-                undo.callback(product.close)
-                if firmware.reset:
-                    product.reset()
-            undo.pop_all()
-        product.forget("power")  # what it believed on the flashing supply is not true of this run
-        return product
+    def _console_of(self, firmware: SerialSection) -> Console | None:
+        port = self.console_port or firmware.port
+        wanted = Console(port, firmware) if port else None
+        if self._console and wanted and self._console.settings == wanted.settings:
+            return self._console
+        if self._console:
+            self._console.close()
+        self._console = wanted
+        return wanted
 
+    def _with_product(self, product: SerialProduct, settings: RunSettings, circuit: Circuit) -> RealRig:
+        """An armed rig, whose product has our firmware and has been off long enough to start afresh."""
+        rig = self._flashed_and_reset(product, settings, circuit)
+        rig.arm(settings)  # from here on, no other host can come between
+        try:
+            if product.console:
+                product.console.hold_low(True)
+            if self._has_powered:
+                rig.wait(product.section.off_s if rig.board.real else 0)
+                product.lose_power()
+        except BaseException:
+            rig.close()
+            raise
+        self._has_powered = True
+        return rig
 
-def _reads_back_wrong(sample: Sample) -> bool:
-    return abs(sample.measured_vbat_v - max(sample.vbat_v, 0)) > _READBACK_TOLERANCE_V
-
-
-class RealRig(Rig):
-    """Judges trail the board, which does not wait. A thread keeps the link alive while the host is busy."""
-
-    def __init__(
-        self, session: Session, description: Description, product: SerialProduct | None = None
-    ) -> None:
-        self.board = description.board
-        self.product = product
-        self._session, self._description = session, description
-        self._tick_ns = self.board.tick_ms * 1_000_000
-        self._lock = threading.RLock()
-        self._closing = threading.Event()
-        self._error: ChargerHilError | None = None
-        self._pumps = 0
-        self._vin_v = 0.0
-        self._latest: Sample | None = None
-        self._is_powered = self._was_powered = False
-
-    def arm(self, settings: RunSettings) -> None:
-        """Configure the board. Its outputs stay off until the first stimuli come."""
-        self._session.configure(settings)
-        threading.Thread(target=self._keep_alive, daemon=True).start()
-
-    def schedule(self, rows: Iterator[Row]) -> None:
-        """Upload stimuli."""
-        with self._lock:
-            self._session.schedule(rows)
-            self._pump(0)
-
-    def next_event(self, until_tick: int) -> Event | None:
-        """Wait for the board's stamps to show what came next."""
-        samples, product = self._session.samples, self.product
-        with self._lock:
-            self._session.wait_for_sample(self._pump)
-            if product and product.flood:
-                raise product.flood
-            tick = samples[0][0].tick
-            if (
-                product
-                and product.events
-                and product.events[0].time_ns <= min(tick, until_tick) * self._tick_ns
-            ):
-                return product.events.popleft()
-            if tick > until_tick:
-                return None
-            self._follow_supply(*samples[0])
-            return samples.popleft()
-
-    def send(self, data: bytes) -> None:
-        """Write to the product's console."""
-        if self.product:
-            self.product.send(data)
-
-    def reset_product(self) -> None:
-        """Run the product's reset command."""
-        if self.product:
-            self.product.reset()
-
-    def confirm(self) -> None:
-        """A product can react to a wrong BAT sooner than the board's guard does, so give it time."""
-        board = self.board
-        if not (board.real and self._latest and "bat" in board.dacs and "bat" in board.adcs):
-            return
-        with self._lock:
-            until_tick = self._latest.tick + _READBACK_TICKS
-            while self._latest.tick < until_tick and _reads_back_wrong(self._latest):
-                self._session.samples.clear()
-                self._session.wait_for_sample(self._pump)
-
-    def close(self) -> Health:
-        """Switch off."""
-        self._closing.set()
-        with self._lock:
-            try:
-                self._session.stop()
-            finally:
-                if self.product:
-                    self.product.close()
-        product = self.product
-        if (
-            product
-            and product.console_error
-            and (self._is_powered if product.was_open else self._was_powered)
-        ):
-            raise product.console_error
-        return self.health()
-
-    def health(self) -> Health:
-        """What the board said as it stopped."""
-        return Health(*self._session.timing(), self._description)
-
-    def _pump(self, timeout_s: float) -> None:
-        if self._error:
-            raise self._error
-        self._pumps += 1
-        samples, known = self._session.samples, len(self._session.samples)
-        self._session.pump(timeout_s)
-        if len(samples) == known:
-            return
-        self._latest = samples[-1][0]
-        if self.product:
-            board_ns = self._latest.tick * self._tick_ns
-            # A served board falls behind when its PC stalls, so its stamps bound its clock.
-            latest_ns = board_ns + self.board.pace.sample_ticks * self._tick_ns
-            self.product.follow_clock(board_ns, None if self.board.real else latest_ns)
-
-    def _follow_supply(self, sample: Sample, row: Row | None) -> None:
-        self._vin_v = float(row.inputs["vin"]) if row else self._vin_v
-        self._is_powered = max(sample.vbat_v, self._vin_v) > _POWERED_V
-        self._was_powered |= self._is_powered
-
-    def _keep_alive(self) -> None:
-        pumps = -1
-        while not self._closing.wait(_KEEP_ALIVE_S):
-            with self._lock:
-                if self._closing.is_set() or self._error:
-                    return
-                try:
-                    if pumps == self._pumps:
-                        self._pump(0)
-                except ChargerHilError as error:
-                    self._error = error
-                pumps = self._pumps
+    def _flashed_and_reset(self, product: SerialProduct, settings: RunSettings, circuit: Circuit) -> RealRig:
+        section = product.section
+        identity = f"{section.folder} {section.flash}" if section.flash else None
+        for _ in range(_MOST_FLASHES):
+            power = RealRig(*self.open_session())
+            must_flash = identity not in (None, self._flashed)
+            if must_flash or section.reset:
+                self._has_powered = True
+                self._flashed = None if must_flash else self._flashed
+                prepare(product, power, settings, circuit, must_flash)
+                self._flashed = identity or self._flashed
+            rig = RealRig(*self.open_session(), product)
+            if identity in (None, self._flashed):
+                return rig
+        raise BenchBusyError(
+            "another host keeps taking the board between flashing and the run; "
+            "give both the same CHARGERHIL_LOCK_DIR, or use --rack"
+        )

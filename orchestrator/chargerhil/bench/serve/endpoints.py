@@ -33,10 +33,10 @@ class Pty:
             raise UsageError("this system has no pseudo-terminals; give --port")
         import tty
 
-        self._ours, theirs = os.openpty()  # theirs stays open, so that hosts can come and go
-        tty.setraw(theirs)
+        self._ours, self._theirs = os.openpty()  # theirs stays open, so that hosts can come and go
+        tty.setraw(self._theirs)
         os.set_blocking(self._ours, False)
-        self.address = os.ttyname(theirs)
+        self.address = os.ttyname(self._theirs)
 
     def descriptors(self) -> list[int]:
         return [self._ours]
@@ -50,6 +50,17 @@ class Pty:
         with suppress(BlockingIOError):
             return os.write(self._ours, data)
         return 0
+
+    def block(self, is_blocked: bool) -> None:
+        """Make the host's writes wait, as a USB port's do when the device takes no more."""
+        import termios
+
+        termios.tcflow(self._theirs, termios.TCOOFF if is_blocked else termios.TCOON)
+
+    def close(self) -> None:
+        """The host's next read fails, as when a cable is pulled."""
+        os.close(self._ours)
+        os.close(self._theirs)
 
 
 class TcpPort:

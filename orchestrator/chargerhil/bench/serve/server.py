@@ -1,21 +1,24 @@
 """Pace a virtual board by the PC's clock."""
 
+import re
 import select
 import time
 from dataclasses import replace
 
 from chargerhil.bench.serve.endpoints import Endpoint
+from chargerhil.bench.serve.usb import UsbBoard, UsbConsole
 from chargerhil.bench.virtual.board import VirtualBoard
 from chargerhil.bench.virtual.layout import every_channel
 from chargerhil.bench.virtual.product import VirtualProduct
 from chargerhil.bench.virtual.rig import brownout_v, virtual_hardware
 from chargerhil.charger.cells import Pack, build_pack
-from chargerhil.errors import FirmwareError
+from chargerhil.errors import FirmwareError, ProductError
 from chargerhil.files.bench import BenchFile
 from chargerhil.files.board import UNHURRIED_PACE, Board
 from chargerhil.files.product import ProductFile
-from chargerhil.firmware.events import ConsoleLine
+from chargerhil.firmware.events import ConsoleLine, PowerChange, Restart
 from chargerhil_device.engine import Engine
+from chargerhil_device.fault import Fault
 from chargerhil_device.wire import frames as wire
 
 _SPAN_V, _SPAN_A = (0.0, 12.5), 2.0
@@ -25,12 +28,13 @@ _LONGEST_COUNTED_SILENCE_MS = 100
 _LONGEST_LEAD_MS = 200  # past the last word from the host, who polls every 50 ms
 _LONGEST_BACKLOG_BYTES = 65536
 _SAMPLE_PERIOD_MS = 20
+_PYTHON_CRASH = "the firmware crashed: "
 
 
 def served_board(file: BenchFile, product: ProductFile | None) -> Board:
     """The file's channels, or else all of them."""
-    watch = product.watched if product else ("led",)
-    board = file.build() if file.lists_channels else every_channel(file, _SPAN_V, _SPAN_A, watch, ())
+    watch, drive = (product.watched, product.inputs) if product else (("led",), ())
+    board = file.build() if file.lists_channels else every_channel(file, _SPAN_V, _SPAN_A, watch, drive)
     return replace(
         board, pace=replace(UNHURRIED_PACE, sample_ticks=max(1, _SAMPLE_PERIOD_MS // board.tick_ms))
     )
@@ -52,6 +56,7 @@ class Server:
         self._link, self._console, self._product = link, console, product
         self._engine: Engine | None = None
         self._heard_tick = 0
+        self._has_usb = False
         self._began_ns = self._woke_ns = self._task_ns = time.monotonic_ns()
 
     def serve_forever(self) -> None:
@@ -70,6 +75,8 @@ class Server:
         gap_ns, self._woke_ns = now_ns - self._woke_ns, now_ns
         stream.from_host += self._link.read()
         try:
+            if emulator.armed and isinstance(self._link, UsbBoard) and self._link.is_stopped:
+                raise Fault("the board's program was stopped")
             # A stall of the PC silences the host too, so it counts only in part.
             emulator.count_silence(min(gap_ns / 1e6, _LONGEST_COUNTED_SILENCE_MS))
             if not emulator.running:
@@ -81,6 +88,8 @@ class Server:
             self._catch_up()
             self._step_task(now_ns)
             emulator.exchange(wire.REPORT_SLOTS)
+        except ProductError:
+            raise
         except Exception as error:
             emulator.fail(error)
         if stream.to_host:
@@ -110,11 +119,35 @@ class Server:
             try:
                 virtual.advance(self._engine.tick + 1)
             except FirmwareError as crash:  # a real product would print it, and fall silent
-                self._print(str(crash))
+                self._pass_on_events()
+                self._print(self._as_printed(str(crash)))
                 self._remove_product()
-            while virtual.product and virtual.product.events:
-                if isinstance(event := virtual.product.events.popleft(), ConsoleLine):
-                    self._print(event.text)
+            self._pass_on_events()
+
+    def _pass_on_events(self) -> None:
+        product = self.virtual.product
+        while product and product.events:
+            event = product.events.popleft()
+            if isinstance(event, ConsoleLine):
+                self._print(event.text)
+            elif isinstance(event, Restart):
+                self._follow_usb(event.by != "supply")
+            elif (
+                isinstance(event, PowerChange) and (event.state not in ("off", "deep_sleep")) != self._has_usb
+            ):
+                self._follow_usb(not self._has_usb)
+
+    def _follow_usb(self, is_powered: bool) -> None:
+        self._has_usb = is_powered
+        if isinstance(self._console, UsbConsole):
+            self._console.restart(is_powered)
+
+    def _as_printed(self, crash: str) -> str:
+        is_python = self._product and self._product.firmware and "python" in self._product.firmware.type
+        if is_python and crash.startswith(_PYTHON_CRASH):
+            name, rest = re.findall(r"(?s)([\w.]*):? ?(.*)", crash.removeprefix(_PYTHON_CRASH))[0]
+            return f"Traceback (most recent call last):\r\n{name}: {rest}"
+        return f"FATAL ERROR: {crash}"
 
     def _step_task(self, now_ns: int) -> None:
         """Manual control and listening keep the PC's time too."""
@@ -137,10 +170,15 @@ class Server:
             return
         self._engine, self._began_ns, self._heard_tick = engine, now_ns, 0
         self._remove_product()
+        self._follow_usb(False)
         if engine and product and product.firmware:
             pack = build_pack(product.cell) if product.cell else Pack("fixed")
             self.virtual.product = VirtualProduct(
-                product, self.virtual.hardware, brownout_v(product, pack), seed=0
+                product,
+                self.virtual.hardware,
+                brownout_v(product, pack),
+                seed=0,
+                has_power_path=engine.charger.chip.has_power_path,
             )
 
     def _remove_product(self) -> None:

@@ -14,6 +14,14 @@ class SerialSection(WithCommands):
     type: Literal["serial"]
     port: str | None = Field(None, description="A device or a pyserial URL. Leave out for no console.")
     baud: int = Field(115200, gt=0)
+    dtr: bool = Field(True, description="Whether DTR is asserted while the console is open.")
+    rts: bool = Field(True, description="The same for RTS, which holds some ESP boards in reset.")
+    startup_s: Seconds = Field(
+        3, alias="startup", description="The longest that it takes to boot, USB included."
+    )
+    off_s: Seconds = Field(
+        1, alias="off_time", description="How long it is left unpowered before a scenario."
+    )
     flash: Command | None = None
     reset: Command | None = None
     image: RelativePath | None = Field(None, description="The file that `flash` writes, hashed for results.")

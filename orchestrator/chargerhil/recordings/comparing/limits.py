@@ -71,7 +71,8 @@ def product_limits(path: Path) -> Limits:
     product = validate(ProductFile, document)
     try:
         pack = build_pack(product.cell) if product.cell else Pack("fixed")
-        circuit = Circuit(product.charger or ChargerSection.model_validate({}), pack)
+        section = product.charger or ChargerSection.model_validate({})
+        circuit = Circuit(section.model_copy(update={"real": False}), pack)  # no stand-in is held against it
     except BadValue as error:
         raise document.error(("charger", *error.location), str(error)) from None
     return Limits(circuit, can_disable=ENABLE_WIRE in product.wiring)

@@ -62,6 +62,8 @@ class Moment:
             r_set_ohm = limits.r_set_ohm or r_set_ohm
         self.nominal_a = limits.chip.nominal_current_a(r_set_ohm) if r_set_ohm and r_set_ohm > 0 else None
         self.vbat_v, self.vprog_v = self._number("vbat_v", "measured_vbat_v"), self._number("vprog_v")
+        if self.held.get("state") == "real":  # a cell-only run, which does not see PROG
+            self.vprog_v = None
         self.is_prog_high = self.vprog_v is not None and self.vprog_v > limits.low.get("restart_v", 1e9)
         self.measured_a = self.ichg_a = self._number("ichg_a")
         if self.ichg_a is None and self.vprog_v is not None and self.nominal_a and not self.is_prog_high:

@@ -46,7 +46,10 @@ def _precharge_current(now: Moment) -> Verdict:
     below_v = low["precharge_v"] - high["precharge_hysteresis_v"] * now.may_have_left_precharge
     if now.vbat_v is None or not now.is_whole or now.vbat_v > below_v - now.vbat_error_v:
         return None
-    return _current_between(now, low["precharge_pct"], high["precharge_pct"], f" below {_volts(below_v)}")
+    low_pct, high_pct = low["precharge_pct"], high["precharge_pct"]
+    if "precharges_on_iset" in now.limits.chip.features:
+        low_pct, high_pct = low_pct * low["current_pct"] / 100, high_pct * high["current_pct"] / 100
+    return _current_between(now, low_pct, high_pct, f" below {_volts(below_v)}")
 
 
 def _charge_current(now: Moment) -> Verdict:

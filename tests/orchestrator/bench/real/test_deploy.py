@@ -9,7 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 from chargerhil.bench.real import deploy as deploying
-from chargerhil.bench.real.deploy import BACKUP_FOLDER, deploy, find_drive, load_build
+from chargerhil.bench.real.deploy import BACKUP_FOLDER, deploy, load_build
+from chargerhil.bench.real.drive import find_drive
 from chargerhil.errors import BenchError, UsageError
 from tests.support.cli import chargerhil
 from tests.support.scenarios import write
@@ -85,7 +86,7 @@ def test_whatever_is_overwritten_or_shadowed_is_backed_up_and_the_rest_is_left(t
     [
         (["missing"], "is not a folder"),
         (["RPI-RP2"], "copy a CircuitPython UF2"),
-        (["drive", "--bench", "ful"], "small, full or a bench file"),
+        (["drive", "--bench", "ful"], "small, full, carrier or a bench file"),
         (["drive", "--bench", "empty.yaml"], "lists no channels"),
         (["drive", "--bench", "typo.yaml"], "typo.yaml:2"),
     ],
@@ -129,7 +130,7 @@ def test_a_failed_write_says_where_the_former_files_are(tmp_path, monkeypatch):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="drives have letters there")
 def test_only_a_single_drive_is_found_by_itself(tmp_path, monkeypatch):
-    monkeypatch.setattr(deploying, "_MOUNT_FOLDERS", [f"{tmp_path}/*"])
+    monkeypatch.setattr("chargerhil.bench.real.drive._MOUNT_FOLDERS", [f"{tmp_path}/*"])
     with pytest.raises(UsageError, match="no CIRCUITPY drive"):
         find_drive()
     (tmp_path / "me" / "CIRCUITPY").mkdir(parents=True)
