@@ -40,10 +40,19 @@ def test_recording():
     ]
 
 
+def within(loaded, stored):
+    """Without the fields that later releases have added."""
+    if isinstance(stored, list):
+        return [within(*pair) for pair in zip(loaded, stored, strict=True)]
+    return (
+        {name: within(loaded[name], stored[name]) for name in stored} if isinstance(stored, dict) else loaded
+    )
+
+
 def test_results_open_whole(tmp_path):
     (stored,) = json.loads((V1 / "stored-results/results.json").read_text())["runs"]
     (loaded,) = load_results(V1 / "stored-results")
-    assert {name: value for name, value in asdict(loaded).items() if name in stored} == stored
+    assert within(asdict(loaded), stored) == stored
     assert chargerhil("report", V1 / "stored-results", "-o", tmp_path / "report.html").returncode == 0
 
 

@@ -106,9 +106,6 @@ class Hold(Check):
             min(self.end_tick, self._clock.now + self._spare_ticks + 1) if self._unmet else self.end_tick
         )
 
-    def conclude(self) -> None:
-        self._count_missed()
-
     def _count_missed(self) -> None:
         if self._unmet:
             self._spare_ticks -= self._clock.now - self._seen_tick
@@ -275,7 +272,6 @@ class Mean(Check):
         self._seen_tick = self._clock.now
 
     def conclude(self) -> None:
-        self.see()
         ticks = self._clock.now - self._start_tick
         means = {signal: total / ticks for signal, total in self._sums.items()} if ticks else self._latest
         for signal, mean in means.items():

@@ -9,21 +9,23 @@ from chargerhil.firmware.events import ConsoleLine, PowerChange, PowerState, Pro
 from chargerhil.link.frames import Sample
 from chargerhil.run.clock import Clock
 from chargerhil.scenario.case import Case
+from chargerhil_device.model.signals import ON_VIN
 
 RUNNING = ("awake", "light_sleep")
 _LEAST_BOOT_S = 10  # a banner may come this long after a start, or within the reaction time
 _LEAST_DRAW_A = 1e-6
+_LONGEST_DIP_S = 0.2  # a reset lowers the draw too, and must not pass for a sleep
 
 
 class Life:
     """`spell` counts the spells of running: a start, a restart or a waking from deep sleep begins one."""
 
-    def __init__(self, case: Case, clock: Clock) -> None:
+    def __init__(self, case: Case, clock: Clock, measures_draw: bool) -> None:
         self.state: PowerState | None = None  # until the first tick is over
         self.boots = self.resets = self.restarts = self.spell = 0
-        self.boot_tick = self.spell_tick = 0
+        self.boot_tick = self.spell_tick = self._busy_tick = 0
         self.is_real = isinstance(case.product.file.firmware, SerialSection)
-        self._clock, self._product = clock, case.product.file
+        self._clock, self._product, self._measures_draw = clock, case.product.file, measures_draw
         self._brownout_v = brownout_v(self._product, case.pack)
         self._banner = re.compile(self._product.banner) if self._product.banner else None
         self._boot_ticks = clock.ticks(max(_LEAST_BOOT_S, self._product.tolerances.reaction_s))
@@ -57,10 +59,7 @@ class Life:
         is_due = self.state not in RUNNING or self._clock.now - self.spell_tick <= self._boot_ticks
         if self._clock.now <= 0 or (self._owes_banner and is_due):
             return []
-        return [
-            Restart(line.time_ns, "its banner came again", "firmware"),
-            PowerChange(line.time_ns, "awake"),
-        ]
+        return [Restart(line.time_ns, "its banner came again", "firmware")]
 
     def note_line(self, line: ConsoleLine) -> None:
         """Each start accounts for one banner."""
@@ -68,13 +67,18 @@ class Life:
             self._owes_banner = False
 
     def implied_by_sample(self, sample: Sample, vin_v: float) -> list[ProductEvent]:
-        """A real product announces nothing, so its state is read from its supply and its draw."""
-        supplies = {"bat": sample.vbat_v, "vin": vin_v, "either": max(sample.vbat_v, vin_v)}
+        """A real product announces nothing, so its state is read from its supply and its draw on BAT."""
+        supply = "either" if sample.status & ON_VIN else self._product.supply
+        is_on_vin = supply == "vin" or (supply == "either" and vin_v > sample.vbat_v)
         time_ns = sample.tick * self._clock.tick_ns
-        if supplies[self._product.supply] < self._brownout_v:
+        if (vin_v if is_on_vin else sample.vbat_v) < self._brownout_v:
             lost: list[ProductEvent] = [Restart(time_ns, "brown-out", "supply")] * (self.state is not None)
             return [] if self.state == "off" else [*lost, PowerChange(time_ns, "off")]
-        state = self._state_at(sample.measured_load_a)
+        state = self._state_at(sample.measured_load_a) if self._measures_draw and not is_on_vin else "awake"
+        if state in RUNNING:
+            self._busy_tick = sample.tick
+        elif sample.tick - self._busy_tick < self._clock.ticks(_LONGEST_DIP_S) and self.state in RUNNING:
+            return []
         return [PowerChange(time_ns, state)] if state != self.state else []
 
     def _state_at(self, draw_a: float) -> PowerState:

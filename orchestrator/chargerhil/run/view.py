@@ -28,11 +28,11 @@ ANALOG_SIGNALS = ("vbat", "ichg", "vprog", "vtemp", "vin_pin", "tj", "soc", "ocv
 class View:
     """The latest sample, the inputs that go with it, and what the firmware is and believes."""
 
-    def __init__(self, case: Case, circuit: Circuit, clock: Clock) -> None:
+    def __init__(self, case: Case, circuit: Circuit, clock: Clock, measures_draw: bool) -> None:
         self.sample = Sample(-1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
         self.inputs: Inputs = {}
         self.circuit = circuit
-        self.beliefs, self.life = Beliefs(case.product.file, clock.tick_s), Life(case, clock)
+        self.beliefs, self.life = Beliefs(case.product.file, clock.tick_s), Life(case, clock, measures_draw)
         self.line: ConsoleLine | None = None  # if the latest event was one
         self.lines_heard = 0
         self._reports = [DUT_PREFIX + name for name in case.product.file.reports]

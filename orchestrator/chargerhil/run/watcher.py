@@ -34,7 +34,7 @@ class Watcher:
 
     def __init__(self, case: Case, circuit: Circuit, rig: Rig, recorder: Recorder, clock: Clock) -> None:
         product = case.product.file
-        self.clock, self.view = clock, View(case, circuit, clock)
+        self.clock, self.view = clock, View(case, circuit, clock, "current" in rig.board.adcs)
         self.witness = Witness(product, self.view, clock)
         self.checks: list[Check] = []
         self.unread: deque[ConsoleLine] = deque(maxlen=LIMIT_UNREAD_LINES)
