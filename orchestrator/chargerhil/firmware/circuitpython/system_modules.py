@@ -10,6 +10,7 @@ from typing import Any
 from chargerhil.firmware.circuitpython.board_modules import pins_module
 from chargerhil.firmware.circuitpython.power_modules import WatchDogTimer
 from chargerhil.firmware.python import system
+from chargerhil.firmware.python.answers import is_credential
 from chargerhil.firmware.python.board import Pin
 from chargerhil.firmware.python.machine import NEVER_NS
 from chargerhil.firmware.python.runtime import Bound, Factory, Runtime
@@ -29,9 +30,6 @@ _RESET_REASONS = {
 _PLATFORMS = {"rp2040": "RP2040", "nrf52": "nRF52840", "samd": "MicroChip SAMD51", "stm32": "STM32F4"}
 _TICKS_MASK = (1 << 29) - 1
 _FIRST_TICKS_MS = 0x1FFF0000  # so that the first wrap comes 65.536 s after power-on
-_CREDENTIAL = re.compile(
-    r"(?i)ssid|pass|key|token|secret|user|broker|host|url|server|topic|feed|location|timezone"
-)
 
 
 class _SupervisorRuntime:
@@ -128,7 +126,7 @@ def _setting(runtime: Runtime, key: str, default: object = None) -> Any:
     drive = runtime.chip.drive
     if "settings.toml" in drive.names("/"):
         return tomllib.loads(drive.read("/settings.toml").decode("utf-8-sig", "replace")).get(key, default)
-    if default is None and _CREDENTIAL.search(key):  # the file is seldom published with the code
+    if default is None and is_credential(key):  # the file is seldom published with the code
         runtime.machine.note_inert("settings.toml")
         return runtime.parts.value("settings.toml", "inert")
     return default

@@ -1,6 +1,6 @@
 """`machine.ADC`, in the form that the microcontroller has."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from chargerhil.firmware.micropython.pins import pin_of
 from chargerhil.firmware.python.board import Pin
@@ -30,6 +30,10 @@ class ADC(Bound):
     ATTN_0DB, ATTN_2_5DB, ATTN_6DB, ATTN_11DB = range(4)
     WIDTH_9BIT, WIDTH_10BIT, WIDTH_11BIT, WIDTH_12BIT, WIDTH_13BIT = range(9, 14)
     CORE_TEMP = _RP2_TEMPERATURE_CHANNEL
+    _attenuations: ClassVar[dict[Pin | None, int]]  # they belong to the pin, whichever object set them
+
+    def __init_subclass__(cls) -> None:
+        cls._attenuations = getattr(cls, "_attenuations", {})
 
     def __init__(self, id: Any, **options: Any) -> None:
         project = self._runtime.project
@@ -38,7 +42,7 @@ class ADC(Bound):
             project.mcu,
             project.product.adc_reference_v,
         )
-        self._bits, self._attenuation = _BITS.get(self._mcu, 12), ADC.ATTN_11DB
+        self._bits = _BITS.get(self._mcu, 12)
         self._pin = self._input(id)
         self.init(**options)
 
@@ -59,7 +63,7 @@ class ADC(Bound):
     def atten(self, attenuation: int) -> None:
         if attenuation not in range(4):
             raise ValueError("invalid attenuation")
-        self._attenuation = attenuation
+        self._attenuations[self._pin] = attenuation
 
     def width(self, bits: int) -> None:
         self._bits = bits + 9 if bits < 9 else bits  # the constants were once 0 to 3
@@ -72,7 +76,7 @@ class ADC(Bound):
 
     def _range_v(self) -> tuple[float, float]:
         if not self._has_reference and self._mcu in _ATTENUATED:
-            return _ATTENUATED[self._mcu][self._attenuation]
+            return _ATTENUATED[self._mcu][self._attenuations.get(self._pin, ADC.ATTN_0DB)]
         return (
             0,
             _ESP8266_SPAN_V

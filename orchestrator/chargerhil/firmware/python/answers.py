@@ -36,6 +36,9 @@ _ANSWERS: dict[str, Any] = {
     r"height|HEIGHT": 135,
     r"get_bounds": (240, 135),
 }
+_CREDENTIAL = re.compile(
+    r"(?i)ssid|pass|pwd|key|token|secret.|user|broker|host|url|server|topic|feed|location|timezone|name|_id$"
+)
 _EXCEPTION = re.compile(r"[A-Z]\w*(Error|Exception|Timeout|Retries)|Error|Timeout")
 _ENDLESS = re.compile(r"accept|disconnected|written|notified|wait_msg|serve_forever|wait_closed|recv_?from")
 
@@ -44,6 +47,11 @@ _ENDLESS = re.compile(r"accept|disconnected|written|notified|wait_msg|serve_fore
 def usual_answer(name: str) -> Any:
     """The answer that lets most programs go on, or NO_ANSWER."""
     return next((answer for pattern, answer in _ANSWERS.items() if re.fullmatch(pattern, name)), NO_ANSWER)
+
+
+def is_credential(name: str) -> bool:
+    """Whether a setting of this name is text that nobody publishes."""
+    return bool(_CREDENTIAL.search(name)) and name != "secrets"
 
 
 def is_exception(name: str) -> bool:

@@ -1,5 +1,6 @@
 """Where a module comes from. The order is that of `Finder.find`."""
 
+import re
 import sys
 import sysconfig
 from collections.abc import Collection, Sequence
@@ -14,7 +15,8 @@ from chargerhil.firmware.python.drive import Drive
 from chargerhil.firmware.python.project import Project
 
 # These are for Python on a computer, and on a board they are absent or built in.
-_HOST_ONLY = ("blinka", "typing", "stubs")
+_HOST_ONLY = ("blinka", "typing", "stubs", "chargerhil", "toolkit", "platformdetect")
+_FOR_BOARDS = re.compile(rb"(?im)^(name|summary|keywords|classifier|requires-dist):.*((circuit|micro)python|blinka)")
 _REPLACEABLE = frozenset(("asyncio", "uasyncio", "neopixel", "ntptime", "framebuf"))  # libraries, on a board
 _NO_BOARD_HAS = frozenset(("typing", "typing_extensions", "circuitpython_typing", "types", "abc"))
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
@@ -60,11 +62,12 @@ class Finder:
         if any(fnmatchcase(name, pattern) for pattern in self._radios):
             return INERT
         found = self._in_folders(name.rpartition(".")[2], folders)
-        if found and found.kind == "source" and found.source is not None:
+        is_compiled = self._holds_compiled(found)
+        if found and found.source is not None and not is_compiled:
             return found
         if name in self._built_in:
             return Found("built in")
-        if library := _installed(name, is_on_the_drive=bool(found) and self._holds_compiled(found)):
+        if library := _installed(name, is_compiled):  # the whole of a package, so that its parts fit
             return library
         if found and found.kind == "source":
             return found
@@ -128,16 +131,15 @@ def _installed(name: str, is_on_the_drive: bool) -> Found | None:
 
 @cache
 def _board_libraries(folder: Path) -> frozenset[str]:
-    """The modules that CircuitPython and MicroPython packages have put in a folder."""
-    records = (
-        record
-        for record in folder.glob("*[cC]ircuit[pP]ython*.dist-info/RECORD")
-        if not any(word in record.parent.name.lower() for word in _HOST_ONLY)
-    )
-    others = (
-        each
-        for each in folder.glob("[mM]icro[pP]ython[-_]*.dist-info/RECORD")
-        if "stubs" not in each.parent.name
-    )
-    lines = (line for record in (*records, *others) for line in record.read_text("utf-8").splitlines())
+    """The modules that packages for CircuitPython and MicroPython have put in a folder."""
+    records = (each for each in folder.glob("*.dist-info/RECORD") if _is_for_boards(each.parent))
+    lines = (line for record in records for line in record.read_text("utf-8", "replace").splitlines())
     return frozenset(line.split(",")[0].split("/")[0].removesuffix(".py") for line in lines)
+
+
+def _is_for_boards(package: Path) -> bool:
+    metadata = package / "METADATA"
+    if any(word in package.name.lower() for word in _HOST_ONLY) or not metadata.is_file():
+        return False
+    with metadata.open("rb") as file:
+        return bool(_FOR_BOARDS.search(file.read(8192)))

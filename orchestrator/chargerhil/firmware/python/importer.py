@@ -14,7 +14,7 @@ from chargerhil.firmware.python.finder import Finder, Found
 from chargerhil.firmware.python.inert import part_name
 from chargerhil.firmware.python.missing import Survey, absolute_name
 from chargerhil.firmware.python.runtime import Factory, Runtime
-from chargerhil.firmware.python.standard import COMPILER_NAMES
+from chargerhil.firmware.python.standard import compiler_names
 from chargerhil.firmware.python.variables import IS_USERS
 
 _HOST_ONLY = "breakpoint copyright credits exit help license quit __loader__ __spec__ WindowsError"
@@ -36,7 +36,7 @@ class Importer:
         self._modules["builtins"] = ModuleType("builtins")
         self._builtins = vars(self._modules["builtins"])
         self._builtins.update(
-            _BUILT_INS | syntax.HELPERS | COMPILER_NAMES,
+            _BUILT_INS | syntax.HELPERS | compiler_names(runtime),
             __import__=self._import,
             print=runtime.console.print,
             input=runtime.console.input,

@@ -62,7 +62,9 @@ class InertParts:
     def answer(self, owner: str, key: str) -> Any:
         """The product file's answer, else the usual one, else NO_ANSWER."""
         given = self.given(owner, key)
-        return answers.usual_answer(key) if given is answers.NO_ANSWER else given
+        if given is not answers.NO_ANSWER:
+            return given
+        return "inert" if owner.startswith("secrets") and answers.is_credential(key) else answers.usual_answer(key)
 
     def given(self, owner: str, key: str) -> Any:
         """The product file's answer, or NO_ANSWER."""
@@ -156,8 +158,9 @@ class _Anything(Part):
         name = getattr(self, PART)
         if type(key) is not str:
             return self._parts.value(name)
-        given = self._parts.given(name, key)
-        return self._parts.value(name, 1 if given is answers.NO_ANSWER else given)
+        answer = self._parts.answer(name, key)
+        is_plain = isinstance(answer, int | float | str | list)
+        return self._parts.value(name, answer if is_plain else 1)
 
     def __setitem__(self, key: object, value: object) -> None:
         self._parts.hand(getattr(self, PART), (key, value), {})

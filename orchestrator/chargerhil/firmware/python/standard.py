@@ -1,6 +1,7 @@
 """The pure modules: the host's own, with the names that a board has and a 32-bit board's habits."""
 
 import array as host_array
+import io as host_io
 import json as host_json
 import random as host_random
 import re
@@ -22,7 +23,6 @@ _BORROWED = {
     "cmath": "",
     "hashlib": "new md5 sha1 sha256",
     "heapq": "heapify heappop heappush",
-    "io": "BytesIO StringIO IOBase FileIO",
     "math": "",
     "re": "compile match search sub",
     "zlib": "decompress",
@@ -59,24 +59,31 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _not_run(_: object) -> Callable[..., int]:
-    return lambda *_: 0
+def _pointer(code: Any) -> Callable[[Any], Any]:
+    return lambda data: memoryview(data).cast("B").cast(code)
 
 
-_DECORATORS = {
-    **dict.fromkeys(("const", "native", "viper", "bytecode"), _same),
-    **dict.fromkeys(("asm_thumb", "asm_xtensa", "asm_rv32"), _not_run),
-}
-# A board's compiler knows these without an import.
-COMPILER_NAMES = {
-    "const": _same,
-    "micropython": SimpleNamespace(**_DECORATORS),
-    "uint": lambda value: int(value) & 0xFFFFFFFF,
-    **{
-        f"ptr{bits}": lambda data, code=code: memoryview(data).cast("B").cast(code)
-        for bits, code in ((8, "B"), (16, "H"), (32, "I"))
-    },
-}
+def _decorators(runtime: Runtime) -> dict[str, Any]:
+    def assembler(function: Callable[..., object]) -> Any:
+        runtime.machine.note_inert(f"assembler {function.__name__}")
+        return runtime.parts.attribute("assembler", function.__name__)
+
+    return {
+        **dict.fromkeys(("const", "native", "viper", "bytecode"), _same),
+        **dict.fromkeys(("asm_thumb", "asm_xtensa", "asm_rv32"), assembler),
+    }
+
+
+def compiler_names(runtime: Runtime) -> dict[str, Any]:
+    """What a board's compiler knows without an import."""
+    return {
+        "const": _same,
+        "micropython": SimpleNamespace(**_decorators(runtime)),
+        "uint": lambda value: int(value) & 0xFFFFFFFF,
+        "ptr8": _pointer("B"),
+        "ptr16": _pointer("H"),
+        "ptr32": _pointer("I"),
+    }
 
 
 def _taking_text(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -95,7 +102,7 @@ def _host_names(name: str) -> dict[str, Any]:
 
 
 def _borrowed(name: str, runtime: Runtime) -> ModuleType:
-    return runtime.module(name, _host_names(name), is_open=name == "io")
+    return runtime.module(name, _host_names(name))
 
 
 class array(host_array.array):  # type: ignore[type-arg]
@@ -174,6 +181,32 @@ def json(runtime: Runtime) -> ModuleType:
     return runtime.module("json", contents)
 
 
+class StringIO(host_io.StringIO):
+    """A number is the room to reserve, and bytes are text too."""
+
+    def __init__(self, initial: str | int = "") -> None:
+        super().__init__(initial if isinstance(initial, str) else "")
+
+    def write(self, text: Any) -> int:
+        return super().write(text if isinstance(text, str) else bytes(text).decode())
+
+
+class BytesIO(host_io.BytesIO):
+    """A number is the room to reserve, and text is bytes too."""
+
+    def __init__(self, initial: Any = b"") -> None:
+        super().__init__(b"" if isinstance(initial, int) else initial.encode() if isinstance(initial, str) else initial)
+
+    def write(self, data: Any) -> int:
+        return super().write(data.encode() if isinstance(data, str) else data)
+
+
+def io(runtime: Runtime) -> ModuleType:
+    """The `io` module."""
+    contents = {"BytesIO": BytesIO, "StringIO": StringIO, "IOBase": object, "open": runtime.chip.drive.open}
+    return runtime.module("io", contents, is_open=True)
+
+
 def random(runtime: Runtime) -> ModuleType:
     """The `random` module, seeded from the run's seed."""
     generator = host_random.Random(runtime.chip.entropy.getrandbits(64))
@@ -214,8 +247,8 @@ def micropython(runtime: Runtime) -> ModuleType:
     idle = "opt_level alloc_emergency_exception_buf mem_info qstr_info stack_use kbd_intr"
     idle += " heap_lock heap_unlock heap_locked"
     contents = {
-        **_DECORATORS,
-        **dict.fromkeys(idle.split(), _not_run(None)),
+        **_decorators(runtime),
+        **dict.fromkeys(idle.split(), lambda *_: 0),
         "schedule": lambda function, argument: runtime.machine.interrupt(partial(function, argument)),
     }
     return runtime.module("micropython", contents, "RingIO")
@@ -223,7 +256,7 @@ def micropython(runtime: Runtime) -> ModuleType:
 
 MODULES: dict[str, Factory] = {
     **{name: partial(_borrowed, name) for name in _BORROWED},
-    **{each.__name__: each for each in (collections, gc, json, micropython, random, struct)},
+    **{each.__name__: each for each in (collections, gc, io, json, micropython, random, struct)},
     "array": lambda runtime: runtime.module("array", {"array": array}),
     "errno": lambda runtime: runtime.module(
         "errno", {**_ERRNO, "errorcode": {n: name for name, n in _ERRNO.items()}}
