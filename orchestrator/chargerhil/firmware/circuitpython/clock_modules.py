@@ -42,7 +42,8 @@ class RTC(Bound):
 
 def _rtc(runtime: Runtime) -> ModuleType:
     def set_time_source(rtc: Any) -> None:
-        calendar_of(runtime).set(_mktime(rtc.datetime))  # read once, because an inert clock stands still
+        if fields := rtc.datetime:  # read once, because an inert clock stands still
+            calendar_of(runtime).set(_mktime(fields))
 
     return runtime.module("rtc", {"set_time_source": set_time_source, **runtime.bind(RTC)})
 

@@ -11,7 +11,7 @@ from chargerhil.firmware.python.runtime import Factory, Runtime
 
 _INERT = """
 aioble aioespnow apa106 btree camera cryptolib ucryptolib deflate dht ds18x20 esp espnow flashbdev lora mip
-onewire requests urequests secrets uctypes umqtt upip webrepl webrepl_setup websocket uwebsocket
+onewire requests urequests *secret* *credential* uctypes umqtt upip webrepl webrepl_setup websocket uwebsocket
 """
 _MODULES: dict[str, Factory] = {
     **standard.MODULES,

@@ -5,7 +5,7 @@ from types import ModuleType
 from typing import Any
 
 from chargerhil.firmware.micropython.pins import pin_of
-from chargerhil.firmware.python.inert import Part
+from chargerhil.firmware.python.inert import Part, part_name
 from chargerhil.firmware.python.pixels import neopixel_colours
 from chargerhil.firmware.python.runtime import Bound, Factory, Runtime
 from chargerhil.firmware.python.screen import Canvas
@@ -90,6 +90,7 @@ class FrameBuffer(Bound):
             screen.frame_buffers[:] = [*screen.frame_buffers[-7:], self.__canvas]
 
     def text(self, s: str, x: int, y: int, c: int = 1) -> None:
+        s = "?" if part_name(s) else s
         if not isinstance(s, str | bytes):
             raise TypeError(f"can't convert '{type(s).__name__}' object to str implicitly")
         self.__screen.frame_buffer_calls += 1

@@ -16,13 +16,13 @@ _ANSWERS: dict[str, Any] = {
     # Nothing arrives, nobody touches it, and it is never busy.
     r"(is_?|was_?|get_)?(busy|playing|paused|pressed|released|touched|tapped|advertising|scanning|shake|fell|rose)"
     r"|any|in_waiting|out_waiting|available|value|touch_point|touches|position|error|errno|lost_power|overflowed"
-    r"|time_to_refresh|proximity|gesture|button_\w+": 0,
+    r"|time_to_refresh|proximity|gesture|button_\w+|ESPNow": 0,
     r"read|readline|recv|readall": b"",
     r"receive|check_msg|get_last_received_report": None,
     # A room, a desk and a Wednesday.
-    r"(get_|read_?)?(\w+_)?temp(erature)?(_?c)?": 25,
-    r"(get_|read_?)?(relative_)?humidity": 50,
-    r"(get_|read_?)?pressure": 1013,
+    r"(get_|read_?)?(\w+_)?temp(erature)?(_?c)?": 25.0,
+    r"(get_|read_?)?(relative_)?humidity": 50.0,
+    r"(get_|read_?)?pressure": 1013.0,
     r"(get_|read_?)?accel(eration)?": (0.0, 0.0, 9.8),
     r"(get_|read_?)?gyro": (0.0, 0.0, 0.0),
     r"magnetic": (20.0, 0.0, 40.0),

@@ -1,63 +1,90 @@
 """Whose fault an exception is: the firmware's, or that of a part that is not simulated."""
 
 import ast
+import inspect
 import linecache
 import re
+from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
-from types import FrameType, TracebackType
+from types import FunctionType, ModuleType, TracebackType
 
-from chargerhil.errors import ChargerHilError, FirmwareError, ProductError
-from chargerhil.firmware.python.checkpoints import STEP
+from chargerhil.errors import FirmwareError, ProductError
+from chargerhil.firmware.python.checkpoints import ORIGIN, STEP
 from chargerhil.firmware.python.crashes import MissingModule, NotSimulated, describe_exception, describe_place
+from chargerhil.firmware.python.drive import NoSuchFile
 from chargerhil.firmware.python.inert import part_name
+from chargerhil.firmware.python.project import Project
 from chargerhil.firmware.python.variables import plain_value
 
-# A board takes text wherever it takes bytes.
-_HOST_IS_STRICTER = re.compile(
-    r"bytes-like object.*'str'|can't concat str to bytes|concatenate str \(not \"bytes\"\)"
-    r"|must be encoded before"
-)
 
-
-def crash_error(error: BaseException) -> ChargerHilError:
-    """The verdict on an exception that the firmware did not catch."""
+def crash_error(error: BaseException, project: Project) -> BaseException:
+    """The verdict on an exception that the firmware did not catch. One from no firmware code is our own."""
+    if not _last_own_entry(error) and not isinstance(error, SyntaxError | ValueError | RecursionError):
+        return error
     crash = f"{describe_exception(error)}{describe_place(error)}"
-    return not_the_firmwares(error) or FirmwareError(f"the firmware crashed: {crash}")
+    return not_the_firmwares(error, project) or FirmwareError(f"the firmware crashed: {crash}")
 
 
-def not_the_firmwares(error: BaseException) -> ProductError | None:
-    """The error to give if the exception would not have come on a board."""
-    if isinstance(error, MissingModule):
-        return ProductError(error.explain())
+def not_the_firmwares(error: BaseException, project: Project) -> ProductError | None:
+    """The error to give if the exception may not come on a board."""
+    cause = (error.__cause__ or error.__context__) if _is_raised_by_hand(error) else None
+    for each in (error, cause):
+        if isinstance(each, MissingModule):
+            return ProductError(each.explain())
     if isinstance(error, NotSimulated):
         return ProductError(f"{error}{describe_place(error)}")
-    crash = f"{describe_exception(error)}{describe_place(error)}"
+    doubt = _doubt(error, project)
+    return ProductError(f"{doubt}: {describe_exception(error)}{describe_place(error)}") if doubt else None
+
+
+def _doubt(error: BaseException, project: Project) -> str | None:
     if part := _inert_cause(error):
         fix = "give the answer that it needs, or a module of your own, under `stand_ins` in `firmware`"
-        return ProductError(f"{part} is inert, and that stopped the firmware; {fix}: {crash}")
-    if isinstance(error, TypeError) and _HOST_IS_STRICTER.search(str(error)):
+        return f"{part} is inert, and that stopped the firmware; {fix}"
+    if isinstance(error, NoSuchFile):
+        fix = f"if the board has it, add under `firmware`: stand_ins: {{{error.path}: YOUR_COPY}}"
+        return f"the firmware needs {error.path}, which its folder lacks; {fix}"
+    if re.search(project.tolerates, describe_exception(error)):
         fix = "name that module under `inert` or `stand_ins` in `firmware`"
-        return ProductError(f"a board mixes text and bytes here, and the simulation cannot; {fix}: {crash}")
-    if isinstance(cause := error.__cause__ or error.__context__, MissingModule) and _is_raised_by_hand(error):
-        return ProductError(cause.explain())
+        return f"a board would convert this value, and the host's Python does not; {fix}"
+    if _is_in_an_installed_library(error):
+        fix = "install the version that the firmware was written for, or name it under `inert` in `firmware`"
+        return f"an installed library does not suit the firmware; {fix}"
     return None
+
+
+def _is_in_an_installed_library(error: BaseException) -> bool:
+    entry = _last_own_entry(error)
+    if (
+        not isinstance(error, AttributeError | NameError | TypeError)
+        or not entry
+        or _is_raised_by_hand(error)
+    ):
+        return False
+    return entry.tb_frame.f_globals.get(ORIGIN) == "installed" or any(map(_is_installed, _involved(error)))
+
+
+def _is_installed(value: object) -> bool:
+    if isinstance(value, ModuleType):
+        return vars(value).get(ORIGIN) == "installed"
+    members = vars(value if isinstance(value, type) else type(value)).values()
+    methods = (inspect.unwrap(each) for each in members if isinstance(each, FunctionType))
+    return any(method.__globals__.get(ORIGIN) == "installed" for method in methods)
 
 
 def _inert_cause(error: BaseException) -> str | None:
-    entry = _last_own_entry(error)
-    if entry is None:
-        return None
-    frame = entry.tb_frame
-    for node in _suspects(entry):
-        for each in ast.walk(node):
-            if isinstance(each, ast.Name | ast.Attribute) and (name := _inert_name(ast.unparse(each), frame)):
-                return name
-    return None
+    return next(filter(None, map(part_name, _involved(error))), None)
 
 
-def _inert_name(path: str, frame: FrameType) -> str | None:
-    first, *rest = path.split(".")
-    return part_name(plain_value(frame.f_locals.get(first, frame.f_globals.get(first)), rest))
+def _involved(error: BaseException) -> Iterator[object]:
+    """The values that the failed expression names."""
+    if entry := _last_own_entry(error):
+        names = entry.tb_frame.f_globals | entry.tb_frame.f_locals
+        for each in (each for node in _suspects(entry) for each in ast.walk(node)):
+            if isinstance(each, ast.Name | ast.Attribute):
+                first, *rest = ast.unparse(each).split(".")
+                yield plain_value(names.get(first), rest)
 
 
 def _last_own_entry(error: BaseException) -> TracebackType | None:
@@ -78,21 +105,30 @@ def _suspects(entry: TracebackType) -> list[ast.AST]:
     """The expression that failed; for `raise` and `assert`, the test that led there."""
     code = entry.tb_frame.f_code
     line, last_line, column, last_column = next(islice(code.co_positions(), entry.tb_lasti // 2, None))
-    try:
-        nodes = list(ast.walk(ast.parse("".join(linecache.getlines(code.co_filename)))))
-    except (SyntaxError, ValueError):
-        return []
+    nodes = _nodes("".join(linecache.getlines(code.co_filename)))
     failed = next((node for node in nodes if _span(node) == (line, last_line, column, last_column)), None)
     if isinstance(failed, ast.Raise):
         return [node.test for node in nodes if isinstance(node, ast.If) and failed in node.body + node.orelse]
     if isinstance(failed, ast.BinOp) and isinstance(failed.op, ast.Div | ast.FloorDiv):
         return [failed.right]
+    if isinstance(failed, ast.With | ast.AsyncWith):
+        return [each.context_expr for each in failed.items]
+    if isinstance(failed, ast.For | ast.AsyncFor):
+        return [failed.iter]
     if isinstance(failed, ast.Assert):
         return [failed.test]
     unpacked: list[ast.AST] = [
         node.value for node in nodes if isinstance(node, ast.Assign) and failed in node.targets
     ]
     return unpacked or ([failed] if isinstance(failed, ast.expr | ast.Expr) else [])
+
+
+@lru_cache(maxsize=8)
+def _nodes(source: str) -> list[ast.AST]:
+    try:
+        return list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return []
 
 
 def _span(node: ast.AST) -> tuple[int | None, ...]:

@@ -10,29 +10,34 @@ import re
 import warnings
 from functools import lru_cache
 from types import CodeType
+from typing import Literal
 
 from chargerhil.firmware.python.syntax import BoardSyntax
 
 STEP = "__chargerhil_step__"
 CAUGHT = "__chargerhil_caught__"
 DRIVER = "__chargerhil_driver__"
+ORIGIN = "__chargerhil_origin__"  # in each module's globals
+
+Origin = Literal["main", "module", "library", "installed"]  # a library is in the drive's lib/
 
 _USES_A_BUS = re.compile(
     r"\.(readfrom|writeto|write_then_readinto|write_readinto)|I2CDevice|SPIDevice|i2c_device|def putstr"
     r"|(?i:(spi|uart)\w*\.(write|read))"
 )
+_NAMES_A_BUS = re.compile(r"(?i)i2c|\bspi|_spi|uart")
 _READS_THE_ADC = re.compile(r"\b(ADC|AnalogIn)\(|\.read_u(16|v)\(\)")
 
 
 @lru_cache(maxsize=1024)
-def compile_firmware(source: str, filename: str, is_main: bool = False) -> CodeType:
+def compile_firmware(source: str, filename: str, origin: Origin) -> CodeType:
     """Compile a module. Asserts are kept, and annotations are ignored as on a board."""
     import __future__
 
     with warnings.catch_warnings(action="ignore"):  # a board has none of the host's, such as for `is 1`
         tree = ast.parse(source, filename)
-        _guard_drivers(tree, source, is_main)
-        tree = BoardSyntax().visit(tree)
+        _guard_drivers(tree, source, origin)
+        tree = BoardSyntax(source).visit(tree)
         for node in list(ast.walk(tree)):
             _add_checkpoint(node)
         ast.fix_missing_locations(tree)
@@ -60,10 +65,11 @@ def _is_driver(source: str) -> bool:
     return bool(_USES_A_BUS.search(source)) and not _READS_THE_ADC.search(source)
 
 
-def _guard_drivers(tree: ast.Module, source: str, is_main: bool) -> None:
-    if not _USES_A_BUS.search(source):
+def _guard_drivers(tree: ast.Module, source: str, origin: Origin) -> None:
+    """In the main file a class that uses a bus is a driver. In a library, a file that names one is."""
+    if not _USES_A_BUS.search(source) and (origin in ("main", "module") or not _NAMES_A_BUS.search(source)):
         return
-    is_all_driver, lines = not is_main and _is_driver(source), source.split("\n")
+    is_all_driver, lines = origin != "main" and not _READS_THE_ADC.search(source), source.split("\n")
     for kind in (node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)):
         if is_all_driver or _is_driver("\n".join(lines[kind.lineno - 1 : kind.end_lineno])):
             for method in (node for node in kind.body if isinstance(node, ast.FunctionDef)):

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import FrameType
 
 from chargerhil.firmware.python.checkpoints import STEP
+from chargerhil.firmware.python.drive import NoSuchFile
 
 _FRAMES_SHOWN = 12
 _MESSAGE_LIMIT = 1000
@@ -69,6 +70,7 @@ def describe_place(error: BaseException) -> str:
 def describe_exception(error: BaseException) -> str:
     """Its kind and its message."""
     name = "KeyboardInterrupt" if isinstance(error, Interrupt) else type(error).__name__
+    name = "OSError" if isinstance(error, NoSuchFile) else name
     try:
         message = error.msg if isinstance(error, SyntaxError) else str(error)[:_MESSAGE_LIMIT]
     except Exception:  # __str__ is the firmware's code too

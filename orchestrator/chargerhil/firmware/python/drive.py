@@ -11,6 +11,14 @@ from typing import Any
 CAPACITY_BYTES = 16 * 2**20
 
 
+class NoSuchFile(OSError):
+    """It remembers the path, which a board does not tell."""
+
+    def __init__(self, path: str) -> None:
+        super().__init__(errno.ENOENT, "No such file/directory")
+        self.path = path
+
+
 def _error(number: int) -> OSError:
     # Boards use Linux's numbers, and these are the same on every host.
     return OSError(number, "Read-only filesystem" if number == errno.EROFS else os.strerror(number))
@@ -54,7 +62,7 @@ class Drive:
         if name not in entries:  # FAT ignores letter case
             name = next((each for each in entries if each.lower() == name.lower()), name)
         if name not in entries:
-            raise _error(errno.ENOENT)
+            raise NoSuchFile(path)
         return entries[name]
 
     @staticmethod

@@ -14,6 +14,7 @@ from chargerhil.firmware.python.inert import PART, InertParts, part_name
 
 _POLLS_BEFORE_FLIPPING = 4
 _MOST_POLLS = 5_000
+_IS_HALF_MADE = "_chargerhil_half_made"
 
 
 class _GaveUp(BaseException):
@@ -75,8 +76,9 @@ class Drivers:
         return self._plausible(result, owner, key) if part_name(driver) else result
 
     def _is_the_chips_absence(self, error: BaseException, driver: object) -> bool:
-        is_untouched = self._wired_reads == self._machine.wired_reads  # else it may be the battery's code
-        return is_untouched and part_name(driver) is not None and not isinstance(error, MissingModule)
+        if self._wired_reads != self._machine.wired_reads or isinstance(error, MissingModule):
+            return False  # it may be the battery's code that failed
+        return bool(self._polls) or hasattr(type(driver), _IS_HALF_MADE)
 
     def _in_place_of(self, driver: object, key: str) -> Any:
         owner = type(driver).__name__
@@ -92,7 +94,9 @@ class Drivers:
                 raise AttributeError(name)
             return self._parts.attribute(owner, name)
 
-        driver.__class__ = type(owner, (type(driver),), {"__getattr__": attribute, "__slots__": ()})
+        driver.__class__ = type(
+            owner, (type(driver),), {"__getattr__": attribute, "__slots__": (), _IS_HALF_MADE: True}
+        )
         return None
 
     def _plausible(self, result: object, owner: str, key: str) -> Any:
@@ -100,8 +104,8 @@ class Drivers:
         name, given = f"{owner}.{key}", self._parts.given(owner, key)
         if given is not answers.NO_ANSWER:
             return given
-        if not self._polls or type(result) not in (int, float, bytes, tuple):
+        if not self._polls or isinstance(result, bool) or not isinstance(result, int | float | bytes | tuple):
             return result
         usual = answers.usual_answer(key)
-        is_better = type(usual) is int and usual and type(result) in (int, float)
+        is_better = isinstance(usual, float) and isinstance(result, int | float)
         return self._parts.value(name, usual if is_better else result)

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Literal
 
 from chargerhil.files.text import detect_encoding
+from chargerhil.firmware.python.checkpoints import Origin
 from chargerhil.firmware.python.drive import Drive
 from chargerhil.firmware.python.project import Project
 
 # These are for Python on a computer, and on a board they are absent or built in.
 _HOST_ONLY = ("blinka", "typing", "stubs", "chargerhil", "toolkit", "platformdetect")
-_FOR_BOARDS = re.compile(rb"(?im)^(name|summary|keywords|classifier|requires-dist):.*((circuit|micro)python|blinka)")
+_FOR_BOARDS = re.compile(rb"(?im)^(name|summary|keywords|classifier|requires-dist):.*(circuit|micro)python")
 _REPLACEABLE = frozenset(("asyncio", "uasyncio", "neopixel", "ntptime", "framebuf"))  # libraries, on a board
 _NO_BOARD_HAS = frozenset(("typing", "typing_extensions", "circuitpython_typing", "types", "abc"))
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
@@ -30,10 +31,15 @@ class Found:
     source: Path | bytearray | None = None
     folder: str | Path | None = None
     file: str = ""
-    is_library: bool = False
+    origin: Origin = "module"
 
 
 INERT = Found("inert")
+
+
+def is_users(found: Found) -> bool:
+    """Whether it may be the user's own code."""
+    return found.origin != "installed" and "/lib/adafruit_" not in found.file
 
 
 class Finder:
@@ -96,7 +102,13 @@ class Finder:
         ):
             if is_there:
                 package = stem if file.endswith("/__init__.py") else None
-                return Found("source", drive.source(file), package, file, "/lib/adafruit_" in file)
+                return Found(
+                    "source",
+                    drive.source(file),
+                    package,
+                    file,
+                    "library" if file.startswith("/lib/") else "module",
+                )
         if f"{leaf}.mpy" in names or "__init__.mpy" in inside:
             return Found("compiled", file=f"{stem}.mpy" if not inside else stem)
         return Found("source", folder=stem) if inside else None
@@ -114,8 +126,8 @@ class Finder:
 def _on_host(stem: Path) -> Found | None:
     for file, package in ((stem / "__init__.py", stem), (stem.with_name(f"{stem.name}.py"), None)):
         if file.is_file():
-            return Found("source", file, package, f"/lib/{file.name}", is_library=True)
-    return Found("source", folder=stem, is_library=True) if stem.is_dir() else None
+            return Found("source", file, package, f"/lib/{file.name}", "installed")
+    return Found("source", folder=stem, origin="installed") if stem.is_dir() else None
 
 
 def _installed(name: str, is_on_the_drive: bool) -> Found | None:

@@ -87,7 +87,7 @@ class PythonFirmware:
         except (ChargerHilError, KeyboardInterrupt, SystemExit, GeneratorExit):
             raise
         except BaseException as error:
-            raise crash_error(error) from None
+            raise crash_error(error, self._project) from None
 
     def _interpreter(self, machine: Machine) -> tuple[Runtime, Importer]:
         """A fresh one, with nothing imported."""

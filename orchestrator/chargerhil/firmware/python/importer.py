@@ -10,7 +10,7 @@ from typing import Any
 from chargerhil.errors import ProductError
 from chargerhil.firmware.python import checkpoints, syntax
 from chargerhil.firmware.python.crashes import Exit, Interrupt, MissingModule, MissingPart
-from chargerhil.firmware.python.finder import Finder, Found
+from chargerhil.firmware.python.finder import Finder, Found, is_users
 from chargerhil.firmware.python.inert import part_name
 from chargerhil.firmware.python.missing import Survey, absolute_name
 from chargerhil.firmware.python.runtime import Factory, Runtime
@@ -54,12 +54,12 @@ class Importer:
         """Run a file as `__main__`. A second one finds the globals of the first."""
         file = f"/{source.name}" if isinstance(source, Path) else "/main.py"
         module = self._modules.setdefault("__main__", ModuleType("__main__"))
-        self._execute(module, Found("source", source, file=file))
+        self._execute(module, Found("source", source, file=file, origin="main"))
 
     def _exec(self, code: Any, /, *scopes: Any) -> None:
         if isinstance(code, str | bytes):
             code = checkpoints.compile_firmware(
-                code if isinstance(code, str) else code.decode(), "<string>", True
+                code if isinstance(code, str) else code.decode(), "<string>", "main"
             )
         exec(code, *self._scopes(*scopes))
 
@@ -109,6 +109,9 @@ class Importer:
         try:
             getattr(module, part)
         except AttributeError as error:
+            if vars(module).get(checkpoints.ORIGIN) == "installed":
+                fix = "install the version that the firmware was written for"
+                raise MissingPart(f"the installed {name} has no {part}; {fix}") from None
             if type(error) is AttributeError:
                 raise ImportError(f"cannot import name '{part}' from '{name}'") from None
             raise MissingPart(str(error)) from None
@@ -171,7 +174,7 @@ class Importer:
         names.update(
             __builtins__=self._builtins, __package__=name if found.folder else name.rpartition(".")[0]
         )
-        names.update({"__file__": found.file, IS_USERS: not found.is_library})
+        names.update({"__file__": found.file, IS_USERS: is_users(found), checkpoints.ORIGIN: found.origin})
         if source is not None:
             filename = str(source) if isinstance(source, Path) else found.file
-            exec(checkpoints.compile_firmware(self._finder.text(source), filename, name == "__main__"), names)
+            exec(checkpoints.compile_firmware(self._finder.text(source), filename, found.origin), names)

@@ -64,7 +64,8 @@ class InertParts:
         given = self.given(owner, key)
         if given is not answers.NO_ANSWER:
             return given
-        return "inert" if owner.startswith("secrets") and answers.is_credential(key) else answers.usual_answer(key)
+        is_secret = ("secret" in owner or "credential" in owner) and answers.is_credential(key)
+        return "inert" if is_secret else answers.usual_answer(key)
 
     def given(self, owner: str, key: str) -> Any:
         """The product file's answer, or NO_ANSWER."""
@@ -148,7 +149,26 @@ class Part:
         pass
 
 
-class _Anything(Part):
+class _Awaitable(Part):
+    def __await__(self) -> Generator[Any, None, Self]:
+        is_endless = answers.waits_for_a_peer(getattr(self, PART).rpartition(".")[2])
+        yield Pause(NEVER_NS if is_endless else 100 * MS)
+        return self
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        pass
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Any:
+        raise StopAsyncIteration
+
+
+class _Anything(_Awaitable):
     def __setattr__(self, key: str, value: Any) -> None:
         object.__setattr__(self, key, value)
         if not key.startswith("_"):
@@ -174,23 +194,6 @@ class _Anything(Part):
         operation, count = frame.f_code.co_code[frame.f_lasti : frame.f_lasti + 2]
         return iter([self[index] for index in range(count if operation == _UNPACK else 0)])
 
-    def __await__(self) -> Generator[Any, None, Self]:
-        is_endless = answers.waits_for_a_peer(getattr(self, PART).rpartition(".")[2])
-        yield Pause(NEVER_NS if is_endless else 100 * MS)
-        return self
-
-    async def __aenter__(self) -> Self:
-        return self
-
-    async def __aexit__(self, *_: object) -> None:
-        pass
-
-    def __aiter__(self) -> Self:
-        return self
-
-    async def __anext__(self) -> Any:
-        raise StopAsyncIteration
-
 
 class _Base(_Anything):
     """What the firmware's classes get when they derive from an inert one."""
@@ -203,10 +206,11 @@ class _Base(_Anything):
                 setattr(base, key, cls._parts.attribute(cls.__name__, key))
 
 
-class _Answer:
+class _Answer(_Awaitable):
     """A plain value that remembers its part, and gives itself when it is called."""
 
-    _parts: InertParts
+    def __init__(self, *_: object) -> None:
+        pass
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         self._parts.machine.touch()
@@ -230,10 +234,17 @@ def _arithmetic(name: str) -> Callable[..., Any]:
     return method
 
 
-def _keeping_the_mark(kind: type) -> Any:
+def _in_any_format(number: Any, layout: str) -> str:
+    is_whole = layout.endswith(tuple("dxXbc")) or not isinstance(number, float)
+    plain = int(number) if is_whole else float(number)
+    return format(str(plain) if layout.endswith("s") else plain, layout)
+
+
+def _keeping_the_mark(kind: Any) -> Any:
     for name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "and", "or", "lshift", "rshift"):
         for form in (name, f"r{name}"):
             setattr(kind, f"__{form}__", _arithmetic(form))
+    kind.__format__ = _in_any_format
     return kind
 
 
@@ -251,7 +262,7 @@ class Inert(_Anything, int):
         if len(arguments) == 1 and isinstance(arguments[0], FunctionType | MethodType) and not options:
             return arguments[0]  # a decorator
         if last.lstrip("_")[:1].isupper() and "." in name:
-            made = parts.value(last)
+            made = parts.value(last, int(self))
             vars(made).update({key: each for key, each in options.items() if key in ("width", "height")})
             parts.hand(last, arguments, options)
             return made

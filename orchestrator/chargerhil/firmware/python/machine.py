@@ -43,6 +43,7 @@ class Machine:
         self.pins = pins
         self.now_ns = now_ns
         self.idle_until_ns = now_ns  # before then, resuming would change nothing
+        self.quiet_until_ns = now_ns  # for observers: the program will change nothing before then
         self.ending: Ending | None = None
         self.bench_called = False  # `resume` came back early because Pins asked
         self.driven: dict[str, bool | None] = {}
@@ -155,12 +156,12 @@ class Machine:
     def wait(self, end_ns: int, ready: Callable[[], T] | None = None) -> T | None:
         """Let time pass until then, or until `ready` gives something. Inputs and handlers can change that."""
         self._clock_reads = self._pin_calls = 0
-        self.look()
+        self.look(end_ns)
         return self._pass_until(end_ns, ready, is_resting=True)
 
     def _work_until(self, end_ns: int) -> None:
         if end_ns >= self._look_ns:
-            self.look()
+            self.look(end_ns)
         self._pass_until(end_ns, None, is_resting=False)
 
     def _pass_until(self, end_ns: int, ready: Callable[[], T] | None, is_resting: bool) -> T | None:
@@ -300,20 +301,20 @@ class Machine:
         """The program does something that depends on a fine clock."""
         self._idle_reads = 0
 
-    def look(self) -> None:
+    def look(self, quiet_until_ns: int = NEVER_NS) -> None:
         """Let the observers show what the program holds now."""
         if self._stopped or self.is_peeking:
             return
-        self._look_ns = self.now_ns + _LOOK_NS
+        self._look_ns, self.quiet_until_ns = self.now_ns + _LOOK_NS, quiet_until_ns
         for observer in self.observers:
             observer()
 
     @contextmanager
-    def peeking(self) -> Iterator[None]:
+    def peeking(self, most_steps: int) -> Iterator[None]:
         """Run firmware code unseen: the clock and the pins are put back, and nothing is printed."""
         state, driven = dict(vars(self)), dict(self.driven)
         self.is_peeking, self._limit_ns, self.observers = True, self.now_ns + 10_000 * MS, []
-        self.timers, self.watchers, self.steps_left = {}, [], 100_000
+        self.timers, self.watchers, self.steps_left = {}, [], most_steps
         try:
             yield
         finally:

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from chargerhil.firmware.python.finder import Finder, Found
+from chargerhil.firmware.python.finder import Finder, Found, is_users
 
 # Adafruit's packages are named after their modules, but for these.
 _PACKAGES = {
@@ -75,7 +75,7 @@ class Survey:
         assert found.source is not None
         try:
             with warnings.catch_warnings(action="ignore"):
-                statements = list(_imports(ast.parse(self._finder.text(found.source)), found.is_library))
+                statements = list(_imports(ast.parse(self._finder.text(found.source)), not is_users(found)))
         except (SyntaxError, ValueError):
             return
         for node in statements:

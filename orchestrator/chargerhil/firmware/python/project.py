@@ -24,6 +24,8 @@ class Project:
     main_names: Sequence[str]  # in the order that a board tries them
     mcu_signs: dict[Mcu, str]  # what gives each away, in the wiring's pin names or the source
     board: Board
+    # Exceptions that the host raises and a board does not, beyond those that `syntax` prevents.
+    tolerates = r"bytes-like object.*'str'|concat.* str to bytes|must be encoded before|arg must be bytes"
 
     def __init__(self, product: ProductFile) -> None:
         assert isinstance(product.firmware, PythonSection)
@@ -34,7 +36,7 @@ class Project:
         self.files = {key: each.absolute() for key, each in given.items() if isinstance(each, Path)}
         self.answers = {key: each for key, each in given.items() if key not in self.files}
         for key, file in self.files.items():
-            if not file.is_file():
+            if not (file.exists() if key.startswith("/") else file.is_file()):
                 raise BadValue(
                     f"{file} does not exist; give its path from this file", "firmware", "stand_ins", key
                 )
@@ -66,7 +68,10 @@ class Project:
 
     def image_files(self) -> list[Path]:
         """The main file, the modules beside and below it, and the stand-ins."""
-        return [self.main, *sorted({*self._modules(), *self.files.values()} - {self.main})]
+        return [
+            self.main,
+            *sorted({*self._modules(), *filter(Path.is_file, self.files.values())} - {self.main}),
+        ]
 
     def _modules(self) -> list[Path]:
         return list(islice(_modules_in(self.folder), _MOST_FILES))

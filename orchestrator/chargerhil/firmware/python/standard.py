@@ -195,7 +195,9 @@ class BytesIO(host_io.BytesIO):
     """A number is the room to reserve, and text is bytes too."""
 
     def __init__(self, initial: Any = b"") -> None:
-        super().__init__(b"" if isinstance(initial, int) else initial.encode() if isinstance(initial, str) else initial)
+        super().__init__(
+            b"" if isinstance(initial, int) else initial.encode() if isinstance(initial, str) else initial
+        )
 
     def write(self, data: Any) -> int:
         return super().write(data.encode() if isinstance(data, str) else data)

@@ -81,7 +81,7 @@ def mount(runtime: Runtime, path: str) -> None:
 
 def format_exception(runtime: Runtime, error: BaseException) -> str:
     """A traceback. One that the simulation caused ends the run, or it would pass for the firmware's crash."""
-    if ours := not_the_firmwares(error):
+    if ours := not_the_firmwares(error, runtime.project):
         runtime.machine.end("done", ours)
     return f"Traceback (most recent call last):{describe_place(error)}\n{describe_exception(error)}\n"
 

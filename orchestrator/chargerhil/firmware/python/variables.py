@@ -7,6 +7,7 @@ import re
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import islice
 from types import CodeType, FrameType, ModuleType
 from typing import Any
@@ -24,7 +25,8 @@ _UNSET, _COMPUTED = object(), object()
 _PATH = re.compile(r"[^\W\d]\w*(\.[^\W\d]\w*)*")
 _PLAIN = (bool, int, float, str)
 _CONTAINERS = (list, dict, set, bytearray, array.array, deque)
-_MOST_SURVEYED, _MOST_SAVED = 300, 500
+_MOST_SURVEYED, _MOST_SAVED, _MOST_STEPS = 300, 500, 100_000
+_CALL_AGAIN_NS = 100_000_000
 _FUNCTIONS = {
     name: getattr(builtins, name)
     for name in "abs all any bool float int len max min round sorted str sum tuple".split()  # noqa: SIM905
@@ -50,6 +52,8 @@ class Sampler:
         wanted = [each for each in machine.pins.variables if each != EVERYTHING]
         self._paths = {each: each.split(".") for each in wanted if _PATH.fullmatch(each)}
         self._expressions = {each: compile(each.strip(), "<report>", "eval") for each in wanted}
+        self._runs_firmware: set[CodeType] = set()
+        self._next_call_ns = 0
         self._last: dict[str, Value] = {}
         self._locals: dict[str, object] = {}  # as last seen, for a function may have returned since
         if wanted:
@@ -58,7 +62,12 @@ class Sampler:
             machine.observers.append(self._survey)
 
     def _sample(self) -> None:
+        may_call = self._machine.quiet_until_ns >= self._next_call_ns  # else another look comes soon
+        if may_call:
+            self._next_call_ns = self._machine.now_ns + _CALL_AGAIN_NS
         for key, code in self._expressions.items():
+            if not may_call and code in self._runs_firmware:
+                continue
             path = self._paths.get(key)
             value = plain_value(self._find(path[0]), path[1:]) if path else _COMPUTED
             self._show(key, self._evaluate(code) if value is _COMPUTED else value)
@@ -102,14 +111,25 @@ class Sampler:
         names = {name: value for name, value in found.items() if value is not _UNSET}
         if not names:
             return None
+        # Most expressions run none of the firmware's functions, and then there is nothing to put back.
+        if code not in self._runs_firmware:
+            with suppress(Halted):
+                return self._peek(code, names, 0)
+            self._runs_firmware.add(code)
         saved = _save([*names.values(), *self._users_modules().values()])
         try:
-            with self._machine.peeking():
-                return eval(code, {"__builtins__": _FUNCTIONS, **names})
-        except (Exception, Halted):  # it has no value yet
+            return self._peek(code, names, _MOST_STEPS)
+        except Halted:
             return None
         finally:
             _restore(saved)
+
+    def _peek(self, code: CodeType, names: dict[str, Any], most_steps: int) -> object:
+        with self._machine.peeking(most_steps):
+            try:
+                return eval(code, {"__builtins__": _FUNCTIONS, **names})
+            except Exception:  # it has no value yet
+                return None
 
     def _survey(self) -> None:
         scopes = [
