@@ -67,12 +67,11 @@ def _checksums(request: "dict[str, Any]") -> "dict[str, Any]":
 
 def _prepare_board(tick_ms: int) -> "Any":
     """Set the clock and quieten the 3.3 V regulator. Gives the latter's pin, which must be kept."""
+    pin = DigitalInOut(board.SMPS_MODE) if hasattr(board, "SMPS_MODE") else None
+    if pin is not None:
+        pin.switch_to_output(value=True)  # fixed-frequency mode, which has a third of the ripple
     if os.uname().sysname == "rp2040":
         microcontroller.cpu.frequency = _RP2040_FAST_HZ if tick_ms == 1 else _RP2040_RATED_HZ
-    if not hasattr(board, "SMPS_MODE"):
-        return None
-    pin = DigitalInOut(board.SMPS_MODE)
-    pin.switch_to_output(value=True)  # fixed-frequency mode, which has a third of the ripple
     return pin
 
 

@@ -140,15 +140,41 @@ def _print_pace(uf2, folder):
     print("bytes allocated in a busy run, and free: {}, {}".format(*heap_bytes(uf2, folder / "heap")))
 
 
+def _print_carrier(uf2, folder):
+    with emulated_bench(uf2, folder, load_build("carrier")) as bench:
+        _describe(bench, folder, "carrier, busy", workloads.busy_scenario("PT4058", folder))
+        cell_only = scenario({"wait": "1s"}, charger="real", start={"vin": "5V"})
+        bench.hardware.product_a = -0.5
+        _describe(bench, folder, "carrier, cell-only", cell_only)
+
+
+def _print_fast(uf2, folder):
+    with emulated_bench(uf2, folder, full_bench(1)) as bench:
+        _describe(bench, folder, "1 ms, busy", workloads.busy_scenario("PT4058", folder))
+        _describe(bench, folder, "1 ms, all at once", workloads.all_at_once("PT4058", folder, "1ms"))
+
+
 def _print_margins(uf2, folder):
-    for number, (tick_ms, slowdown) in enumerate(((1, 1), (1, 1.4), (2, 1.4), (2, 2))):
+    for number, (tick_ms, slowdown) in enumerate(((1, 1.4), (2, 1.4))):
         with emulated_bench(uf2, folder / str(number), full_bench(tick_ms), slowdown=slowdown) as bench:
             name = f"{tick_ms} ms, processor {slowdown}x slower"
             _describe(bench, folder, f"{name}, life cycle", workloads.life_cycle("PT4058", folder))
             _describe(bench, folder, f"{name}, busy", workloads.busy_scenario("PT4058", folder))
 
 
-_SECTIONS = {"ticks": _print_ticks, "pace": _print_pace, "margins": _print_margins}
+def _print_protected(uf2, folder):
+    with emulated_bench(uf2, folder, full_bench()) as bench:
+        _describe(bench, folder, "busy, TP4056", workloads.busy_scenario("TP4056", folder))
+
+
+_SECTIONS = {
+    "ticks": _print_ticks,
+    "protected": _print_protected,
+    "carrier": _print_carrier,
+    "fast": _print_fast,
+    "pace": _print_pace,
+    "margins": _print_margins,
+}
 
 if __name__ == "__main__":
     for section in sys.argv[2:] or _SECTIONS:

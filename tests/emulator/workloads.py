@@ -13,6 +13,10 @@ CIRCUITS = {
     "SD8065B": {"charger": {"chip": "SD8065B", "r_set": "2k"}, "cell": LI_ION},
     "PT4058": {"charger": {"chip": "PT4058", "r_set": "2.43k", "ntc": _NTC}, "cell": LI_ION},
     "CN3085": {"charger": {"chip": "CN3085", "r_set": "2.43k", **_NIMH_PARTS}, "cell": _NIMH},
+    "TP4056": {
+        "charger": {"chip": "TP4056", "r_set": "2.2k", "ntc": _NTC, "power_path": True},
+        "cell": LI_ION | {"protection": True},
+    },
 }
 _REST = {"wait": "600ms"}  # lets the board's memory fill again
 
@@ -61,15 +65,15 @@ def busy_scenario(chip, folder):
     return scenario(*steps, _REST, start={"vin": "5V"}, product=watched_product(folder), **CIRCUITS[chip])
 
 
-def all_at_once(chip, folder):
+def all_at_once(chip, folder, tick="2ms"):
     """At every tick, a row that changes the plug, the charge, the heat, the set current and a force."""
     steps = [
         {"set": {"vin": "5V", "soc": "20%", "ambient": "85C", "cell_temp": "5C", "r_set": "1.5k"}},
         {"force": {"chrg": "released", "vbat": "3V", "vprog": "0.2V"}},
-        {"wait": "2ms"},
+        {"wait": tick},
         {"set": {"vin": "0V", "soc": "80%", "ambient": "25C", "cell_temp": "25C", "r_set": "3k"}},
         {"unforce": ["chrg", "vbat", "vprog"]},
-        {"wait": "2ms"},
+        {"wait": tick},
     ]
     burst = {"repeat": {"times": 26, "steps": steps}}
     return scenario(_REST, burst, _REST, product=watched_product(folder), **CIRCUITS[chip])

@@ -1,9 +1,23 @@
-"""`chargerhil serve` in another process."""
+"""`chargerhil serve` in another process, and a bare console."""
 
+import os
 import subprocess
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 from tests.support.cli import COMMAND
+
+
+@contextmanager
+def plain_console():
+    """A pty: the host opens `port`, and the test is the product at `descriptor`."""
+    import tty
+
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    yield SimpleNamespace(port=os.ttyname(theirs), descriptor=ours)
+    os.close(ours)
+    os.close(theirs)
 
 
 @contextmanager

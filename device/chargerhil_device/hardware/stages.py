@@ -50,6 +50,7 @@ class Stages:
         self.vbus_is_on = False
         self._vbus_is_past_limit = self._vin is None and self._limits["vin_v"] < _VBUS_V
         self._pull_down_a = min(_PULL_DOWN_A, self._limits["sink_current_a"])
+        self._pull_ticks = 0 if parts.bench.get("loop_ohm") else _PULL_DOWN_TICKS  # a carrier's BAT can sink
         self.vtemp_v = self.vprog_v = self.measured_vbat_v = self._sink_w = 0.0
         self._bat_moved_tick = self._sink_moved_tick = self._heat_tick = self.pull_until_tick = 0
         self._misses = self._inrush_until_tick = self._dac_checked_tick = self._next_dac = 0
@@ -97,7 +98,7 @@ class Stages:
                     self._inrush_until_tick = self.pull_until_tick = tick + 1
             elif step_v <= -_BIG_STEP_V:
                 self._bat_moved_tick = tick
-                self.pull_until_tick = tick + _PULL_DOWN_TICKS
+                self.pull_until_tick = tick + self._pull_ticks
             bat.write(vbat_v)
 
     def switch_vbus(self, is_on: bool) -> None:

@@ -44,7 +44,7 @@ ADC_RANGES_V = (0.256, 0.512, 1.024, 2.048, 4.096, 6.144)
 
 # Measured on an RP2040 (docs/timing.md). Work that can wait fills a tick up to `budget_us`, and that sets how
 # many ticks must lie between samples, and between the rows of a long ramp or replay.
-_BUDGET_SHARE, _LEAST_BUDGET_US = 0.65, 900
+_BUDGET_SHARE, _LEAST_BUDGET_US = 0.65, 1300  # a 1 ms tick has a faster clock, and so nearly the same room
 _TICKS_AT_2_MS = {"sample_ticks": 10, "row_ticks": 10, "cell_ticks": 8}
 
 

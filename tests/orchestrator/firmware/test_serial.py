@@ -6,7 +6,6 @@ import socket
 import sys
 import threading
 import time
-import tty
 from types import SimpleNamespace
 
 import pytest
@@ -18,7 +17,7 @@ from chargerhil.firmware.flashing import CommandSetting
 from chargerhil.firmware.serial_console import Console
 from chargerhil.run.job import run_job
 from tests.support.scenarios import FIXED, PT4058, edges, read_trace, run_scenario, scenario, write
-from tests.support.served import served
+from tests.support.served import plain_console, served
 from tests.support.simulated_board import SimulatedBench, job_for
 
 ON = {"vin": "5V"}
@@ -71,11 +70,8 @@ def board():
 
 @pytest.fixture
 def console():
-    ours, theirs = os.openpty()
-    tty.setraw(theirs)
-    yield SimpleNamespace(port=os.ttyname(theirs), descriptor=ours)
-    os.close(ours)
-    os.close(theirs)
+    with plain_console() as port:
+        yield port
 
 
 def run_on(server, folder, content, on_progress=None):

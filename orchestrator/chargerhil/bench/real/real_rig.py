@@ -105,14 +105,16 @@ class RealRig(Rig):
     def close(self) -> Health:
         """Switch off."""
         self._closing.set()
+        # Asked first, since switching off takes a USB console away.
+        lost = self.product and self.product.lost_console(self._is_powered, self._was_powered)
         with self._lock:
             try:
                 self._session.stop()
             finally:
                 if self.product:
                     self.product.close()
-        if self.product and (error := self.product.lost_console(self._is_powered, self._was_powered)):
-            raise error
+        if lost:
+            raise lost
         return self.health()
 
     def health(self) -> Health:

@@ -11,21 +11,6 @@ from tests.support.cli import chargerhil
 from tests.support.simulated_board import SimulatedBench, SimulatedBoard, circuit_board
 
 
-@pytest.fixture(autouse=True)
-def board_clock(monkeypatch):
-    """Each tick takes `took_ms`, so that no verdict hangs on this PC's speed."""
-
-    class Clock:
-        took_ms, now_ns = 1.0, 0
-
-        def __call__(self):
-            self.now_ns += round(self.took_ms * 1e6)
-            return self.now_ns
-
-    monkeypatch.setattr("chargerhil_device.manual.monotonic_ns", clock := Clock())
-    return clock
-
-
 def findings_on(board):
     findings = {finding.subject: finding for finding in examine(SimulatedBench(board))}
     assert board.outputs_on() == []
