@@ -6,7 +6,7 @@
 
 #include <avr/sleep.h>
 
-const uint8_t CHRG_PIN = 2, BUTTON_PIN = 4, LAMP_PIN = 7, LED_PIN = 13;
+const uint8_t CHRG_PIN = 2, BUTTON_PIN = 4, LAMP_PIN = 7, HOLD_PIN = 8, LED_PIN = 13;
 const uint8_t VBAT_PIN = A0, VIN_PIN = A1;
 const uint16_t VBAT_FULL_SCALE_MV = 6600, VIN_FULL_SCALE_MV = 13200;  // dividers of 1/2 and 1/4
 
@@ -16,6 +16,8 @@ const uint16_t STARVED_MV = 4200;       // it gives no current under 4.25 V, tho
 const uint16_t HEADROOM_MV = 150;       // it sleeps unless VIN is this far above BAT
 const uint16_t FULL_MV = 4000;          // under the lowest recharge threshold, 4.058 V
 const uint16_t SHORTED_MV = 500;
+const uint16_t EMPTY_MV = 3000;
+const uint8_t EMPTY_BLOCKS = 20;
 const uint16_t BLINK_GAP_MS = 3200;     // with no cell, CHRG blinks at least every 3 s
 const uint16_t BOUNCE_MS = 600;         // a plug does not bounce for this long
 const uint32_t CHARGE_LIMIT_MS = 8UL * 3600 * 1000;
@@ -144,10 +146,18 @@ void report() {
   Serial.println();
 }
 
+// The torch holds its own power on, and lets go before the cell is ruined. The plug switches it on again.
+void holdPower() {
+  static uint8_t emptyBlocks;
+  emptyBlocks = status == DISCHARGING && vbatMv < EMPTY_MV ? min(emptyBlocks + 1, EMPTY_BLOCKS) : 0;
+  digitalWrite(HOLD_PIN, emptyBlocks < EMPTY_BLOCKS);
+}
+
 void finishBlock(bool chrgLow) {
   static uint8_t blocks;
   Status before = status;
   settle(judge(chrgLow));
+  holdPower();
   blocks++;
   if (status != UNKNOWN && (status != before || blocks % BLOCKS_PER_REPORT == 0)) report();
   bool trouble = status == FAULT || status == NO_BATTERY;
@@ -183,6 +193,8 @@ void setup() {
   pinMode(BUTTON_PIN, INPUT_PULLUP);
   pinMode(LAMP_PIN, OUTPUT);
   pinMode(LED_PIN, OUTPUT);
+  pinMode(HOLD_PIN, OUTPUT);
+  holdPower();
   chrgChanged();  // a pulse may have just been missed
   attachInterrupt(digitalPinToInterrupt(CHRG_PIN), chrgChanged, CHANGE);
   set_sleep_mode(SLEEP_MODE_IDLE);

@@ -9,6 +9,8 @@
 #define HEADROOM_MV 130               /* it sleeps unless VIN is this far above BAT */
 #define AMPLE_HEADROOM_MV 500         /* enough for the full current */
 #define SHORTED_MV 300
+#define EMPTY_MV (1000 * CELLS)
+#define EMPTY_MS 5000
 #define PRECHARGE_END_MV (1100 * CELLS)
 #define RECHARGE_MV (1290 * CELLS)    /* by here the chip has started again */
 #define FULL_MV (1355 * CELLS)        /* at rest */
@@ -26,7 +28,8 @@
 static const int32_t RESTING_MV[] = {1050, 1245, 1275, 1288, 1300, 1312, 1325, 1340, 1355, 1378, 1398};
 
 void battery_init(battery *self, uint32_t now_ms) {
-    *self = (battery){.percent = -1, .charge_since_ms = now_ms, .charge_rise_mv = 30 * CELLS};
+    *self = (battery){.percent = -1, .charge_since_ms = now_ms, .charge_left_ms = now_ms,
+                      .charge_rise_mv = 30 * CELLS};
 }
 
 const char *battery_status_name(battery_status status) {
@@ -117,6 +120,8 @@ void battery_update(battery *self, battery_sample sample, uint32_t now_ms) {
     /* Times are compared by their differences, which stay right when the clock wraps. */
     if (!now.chrg_low) self->charge_since_ms = now_ms;
     self->overdue = now.chrg_low && (self->overdue || now_ms - self->charge_since_ms > CHARGE_LIMIT_MS);
+    if (!is_unplugged(now) || now.vbat_mv >= EMPTY_MV) self->charge_left_ms = now_ms;
+    self->is_empty = now_ms - self->charge_left_ms > EMPTY_MS;
 
     const char *fault = find_fault(self, now);
     battery_status seen = judge(now, fault);

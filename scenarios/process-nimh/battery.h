@@ -28,11 +28,12 @@ typedef struct {
     const char *fault; /* why, while the status is BATTERY_FAULT */
     int32_t vbat_mv;
     int percent; /* -1 while unknown */
+    bool is_empty; /* time to switch off */
 
     battery_sample window[BATTERY_WINDOW];
     int sample_count, next_sample;
     battery_status candidate;
-    uint32_t candidate_since_ms, charge_since_ms, gauge_moved_ms;
+    uint32_t candidate_since_ms, charge_since_ms, charge_left_ms, gauge_moved_ms;
     bool overdue, was_full;
     int32_t unplugged_mv, charge_rise_mv;
 } battery;

@@ -43,6 +43,7 @@ int main(void) {
         }
         bool trouble = pack.status == BATTERY_FAULT || pack.status == BATTERY_ABSENT;
         hil_write("PC13", trouble ? now_ms / BLINK_MS % 2 : pack.status == BATTERY_CHARGING);
+        hil_write("PB2", !pack.is_empty); /* holds the power on */
         hil_sleep_ms(BATTERY_SAMPLE_MS);
     }
 }

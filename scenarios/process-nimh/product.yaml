@@ -13,6 +13,7 @@ cell: {type: nimh, series: 3, capacity: 1500mAh}
 firmware: {type: process, command: [./build/nimh]}
 vdd: 3V
 load: 5mA
+latch: PB2
 wiring:
   chrg: {pin: PB0, pull_up: internal}
   vbat: {pin: PA0, divider: 0.5}

@@ -2,14 +2,16 @@
 
 import time
 
+import alarm
 import analogio
 import board
 import digitalio
 import supervisor
-from battery import CHARGING, FAULT, FULL, NO_BATTERY, Gauge, StatusFilter, read_status
+from battery import CHARGING, DISCHARGING, FAULT, FULL, NO_BATTERY, Gauge, StatusFilter, read_status
 
 POLL_S = 0.1
 REPORT_MS = 1000
+CUT_OFF_V, CUT_OFF_POLLS, SLEEP_S = 3.1, 50, 60
 TICKS_MASK = (1 << 29) - 1
 VOLTS_PER_COUNT = 2 * 3.3 / 65535  # both dividers halve
 
@@ -26,7 +28,7 @@ led = digitalio.DigitalInOut(board.GP25)
 led.switch_to_output()
 
 status, gauge = StatusFilter(), Gauge()
-reported, reported_ms, polls = None, supervisor.ticks_ms(), 0
+reported, reported_ms, polls, polls_flat = None, supervisor.ticks_ms(), 0, 0
 while True:
     polls += 1
     volts = vbat.value * VOLTS_PER_COUNT
@@ -41,4 +43,10 @@ while True:
         level = 100 if state == FULL else gauge.percent
         print("state=%s vbat=%d level=%d%%" % (state, gauge.volts * 1000, level))
         reported, reported_ms = state, now_ms
+
+    polls_flat = polls_flat + 1 if state == DISCHARGING and volts < CUT_OFF_V else 0
+    if polls_flat > CUT_OFF_POLLS:
+        alarm.exit_and_deep_sleep_until_alarms(
+            alarm.time.TimeAlarm(monotonic_time=time.monotonic() + SLEEP_S)
+        )
     time.sleep(POLL_S)

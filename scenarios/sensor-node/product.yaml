@@ -18,6 +18,6 @@ wiring:
 reports:
   status: {console: 'state=(\w+)', map: {fault: fault}}   # naming fault asks for it in every fault
   vbat: {console: 'vbat=(\d+)', unit: mV}
-  percent: {console: 'level=(\d+)%'}
+  percent: {console: 'level=(-?\d+)%'}
 tolerances:
   charge_time: 2h5min   # the firmware calls a cell full once it has floated for two hours

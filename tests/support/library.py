@@ -13,8 +13,8 @@ from tests.support.cli import COMMAND
 
 def example_products(folder, is_chosen=lambda name: True):
     """The product file of each correct example. The compiled ones are built in `folder`."""
-    if is_chosen("sensor-node"):
-        yield SCENARIOS_DIR / "sensor-node" / "product.yaml"
+    for name in filter(is_chosen, ("sensor-node", "field-logger")):
+        yield SCENARIOS_DIR / name / "product.yaml"
     for name in filter(is_chosen, ("process-nimh", "avr-torch")):
         yield build_example(name, folder, f"CHARGERHIL={shlex.join(COMMAND)}") / "product.yaml"
 

@@ -16,14 +16,14 @@ BOARDS = {
         (3.6, 4.2),
     ),
 }
-PINS = {"chrg": "GP2", "done": "GP3", "vbat": "A0", "vin": "A1", "vtemp": "A2"}
+PINS = {"chrg": "GP2", "done": "GP3", "vbat": "A0", "vin": "A1", "vtemp": "A2", "vprog": "A3"}
 REPORTS = {
     "status": {"console": r"state=(\w+)"},
     "vbat": {"console": r"vbat=(\d+)", "unit": "mV"},
     "percent": {"console": r"(-?\d+)%"},
 }
 CODE = """
-import time, analogio, board, digitalio
+import time, alarm, analogio, board, digitalio
 
 def line(name):
     pin = digitalio.DigitalInOut(getattr(board, PINS[name]))
@@ -40,6 +40,9 @@ def low(name):
 def volts(name):
     return pins[name].value * 6.6 / 65535 if name in pins else None
 
+def is_stuck(vbat):
+    return "vprog" in pins and 3.3 < vbat < FULL_V and volts("vprog") < 0.2
+
 def classify(vbat, rippling):
     chrg, done, vin, vtemp = low("chrg"), low("done"), volts("vin"), volts("vtemp")
     if (vin is not None and vin < 4.0) or (chrg and done):
@@ -47,6 +50,8 @@ def classify(vbat, rippling):
     if rippling:
         return "no_battery"
     if vtemp is not None and vin and not 0.45 < vtemp / vin < 0.8:
+        return "fault"
+    if chrg and is_stuck(vbat):
         return "fault"
     if chrg:
         return "charging"
@@ -57,7 +62,7 @@ def classify(vbat, rippling):
     return "fault" if done is not None or (vbat is not None and vbat < FULL_V) else "full"
 
 state = candidate = level = shown = None
-count, recent, rises, now, last = 0, [], [], 0, None
+count, recent, rises, now, last, flat_s = 0, [], [], 0, None, 0
 while True:
     now += POLL_S
     raw = volts("vbat") or 0
@@ -71,11 +76,15 @@ while True:
     if count >= max(2, 0.4 / POLL_S):
         state = seen
     target = min(max(100 * (vbat - SPAN[0]) / (SPAN[1] - SPAN[0]), 0), 100)
-    level = target if level is None else level + min(max(target - level, -POLL_S), POLL_S)
+    most = 0 if state == "discharging" else POLL_S
+    level = target if level is None else level + min(max(target - level, -POLL_S), most)
     led.value = state == "charging"
     if state and (state != shown or not QUIET):
         print("state=%s vbat=%d %d%%" % (state, vbat * 1000, level))
         shown = state
+    flat_s = flat_s + POLL_S if "vbat" in pins and vbat < 3.1 and state == "discharging" else 0
+    if flat_s > 5:
+        alarm.exit_and_deep_sleep_until_alarms(alarm.time.TimeAlarm(monotonic_time=time.monotonic() + 60))
     time.sleep(POLL_S)
 """
 

@@ -1,43 +1,36 @@
-"""Turn a source, with its `$names` and `auto` conditions, into an ordinary scenario for one product."""
+"""Turn a source's `auto` conditions into those of an ordinary scenario for one product."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from chargerhil.charger.parameters import CORNERS
+from chargerhil.faults.levels import usual_speed
 from chargerhil.faults.oracle import Check
+from chargerhil.faults.prompting import with_prompts
 from chargerhil.faults.situations import CHARGING, DISCHARGING
+from chargerhil.faults.sources import MARKS, Data
 from chargerhil.faults.subject import Subject
 from chargerhil.faults.truth import rehearse
 from chargerhil.files.document import Document
+from chargerhil.files.product import ENABLE_WIRE
 from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.scenario.case import Case, bind_case
 
-AUTO = "auto"
-_TIMING_KEYS = ("within", "for")
-
-Data = dict[str, Any]
+AUTO, HONEST = "auto", "honest"
+OPTIONS = ("within", "for", "share", "unless", "unreported")  # the keys of a check that are no condition
 
 
 @dataclass
 class Fitted:
-    """`checks` holds what is true at each `expect`, by its place among the steps."""
+    """By the place among the steps: `checks` has what is true at each `expect`, and `marks` the source's."""
 
     data: Data
     checks: dict[int, Check] = field(default_factory=dict)
+    marks: dict[int, Data] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     skip_reason: str = ""
-
-
-def substituted(data: Any, levels: Mapping[str, Any]) -> Any:
-    """A copy with each `$name` replaced. A key whose value comes out as None is left out."""
-    if isinstance(data, dict):
-        values = {key: substituted(value, levels) for key, value in data.items()}
-        return {key: value for key, value in values.items() if value is not None}
-    if isinstance(data, list):
-        return [substituted(item, levels) for item in data]
-    return levels[data[1:]] if isinstance(data, str) and data.startswith("$") else data
 
 
 def bound(data: Data, subject: Subject) -> Case:
@@ -47,68 +40,139 @@ def bound(data: Data, subject: Subject) -> Case:
 
 def fit(source: Data, subject: Subject, corners: Sequence[str] = CORNERS) -> Fitted:
     """`auto` becomes whatever is acceptable on any of these parts. Only top-level steps may use it."""
-    if not subject.has_own_cell:
-        source = {**source, "cell": source.get("cell", subject.cell)}
-    case = bound(source | {"steps": [_outline(step) for step in source["steps"]]}, subject)
-    rehearsals = [rehearse(case, case.circuit(corner), subject.reaction_s) for corner in corners]
-    checks = {
-        index: Check(subject, [windows[str(index + 1)] for windows in rehearsals])
-        for index, step in enumerate(source["steps"])
-        if "expect" in step
-    }
+    defaults = {"cell": None if subject.has_own_cell else subject.cell, "speed": usual_speed(subject)}
+    source = {key: value for key, value in defaults.items() if value} | source
+    source["steps"] = steps = with_prompts(source["steps"], subject)
+    judged = [index for index, step in enumerate(steps) if _is_fitted(step.get("expect", {}))]
+    checks: dict[int, Check] = {}
+    if judged:
+        case = bound(source | {"steps": [_outline(step) for step in steps[: judged[-1] + 1]]}, subject)
+        rehearsals = [rehearse(case, case.circuit(corner), subject.reaction_s) for corner in corners]
+        checks = {index: Check(subject, [each[str(index + 1)] for each in rehearsals]) for index in judged}
     return _Fitter(subject, checks).fit(source)
+
+
+def _is_fitted(expect: Data) -> bool:
+    return any(DUT_PREFIX + name in expect for name in ("status", "vbat", "percent"))
 
 
 def _outline(step: Data) -> Data:
     """The step with its timing and its stimuli, and nothing that needs the product."""
-    if "expect" in step:
-        return {"expect": {"load": "0A..", **{k: v for k, v in step["expect"].items() if k in _TIMING_KEYS}}}
-    if "repeat" in step:
-        return {"repeat": step["repeat"] | {"steps": [_outline(inner) for inner in step["repeat"]["steps"]]}}
-    return {"wait": 0} if "steady" in step else step
+    kind = next(key for key in step if key not in MARKS)
+    value = step[kind]
+    if kind == "expect":
+        return {kind: {"load": "0A..", **{key: value[key] for key in ("within", "for") if key in value}}}
+    if kind == "repeat":
+        return {kind: value | {"steps": [_outline(inner) for inner in value["steps"]]}}
+    if kind in ("never", "average") or (kind == "pulse" and any(key.startswith(DUT_PREFIX) for key in value)):
+        return {"wait": value["for"]}
+    return {"wait": 0} if kind in ("steady", "reset") else {kind: value}
 
 
 class _Fitter:
     """Goes through the steps once, in order."""
 
     def __init__(self, subject: Subject, checks: dict[int, Check]) -> None:
-        self._subject, self._checks, self._reports = subject, checks, subject.file.reports
+        self._subject, self._checks, self._reports = subject, checks, subject.reports
         self._since_change: list[Check] = []
-        self._level_has_moved = self._judges = False
+        self._level_has_moved = self._judges = self._may_have_stopped = False
         self._fitted = Fitted({})
 
     def fit(self, source: Data) -> Fitted:
         fitted = self._fitted
         steps: list[Data] = []
-        for index, step in enumerate(source["steps"]):
-            if "expect" in step:
-                fitted.checks[len(steps)] = self._checks[index]
-                steps += self._expect(step["expect"], self._checks[index])
+        for index, marked in enumerate(source["steps"]):
+            step, place = {key: value for key, value in marked.items() if key not in MARKS}, len(steps)
+            if index in self._checks:
+                fitted.checks[place] = self._checks[index]
+                steps += self._expect_reports(step["expect"], self._checks[index])
+            elif "expect" in step:
+                steps += self._expect_state(step["expect"])
             else:
                 steps += self._other(step, self._is_powered_around(index))
+            if marks := {key: marked[key] for key in MARKS if key in marked}:
+                fitted.marks |= dict.fromkeys(range(place, len(steps)), marks)
         fitted.data = source | {"steps": steps}
         if not self._judges and not fitted.skip_reason:
             fitted.skip_reason = next(iter(fitted.notes), "the product reports nothing that this judges")
         return fitted
 
-    def _expect(self, expect: Data, check: Check) -> list[Data]:
+    def _expect_reports(self, expect: Data, check: Check) -> list[Data]:
         """A check that lasts is what the scenario is about; the others only wait for its starting point."""
-        timing = {key: expect[key] for key in _TIMING_KEYS if key in expect}
+        options = {key: expect[key] for key in OPTIONS if key in expect}
         self._level_has_moved |= not check.has_cell
+        self._may_have_stopped |= check.may_stop and self._subject.senses_cell
         self._follow_status(check)
+        may_be_off = check.has_cell and check.may_stop and self._subject.file.supply != "vin"
+        is_judged = (check.is_powered or may_be_off) and not self._may_sleep_on()
         clauses = {
-            signal: self._auto(name, check) if value == AUTO else value
+            signal: self._auto(name, value, check)
             for signal, value in expect.items()
-            if (name := signal.removeprefix(DUT_PREFIX)) in self._reports and check.is_powered
+            if (name := signal.removeprefix(DUT_PREFIX)) in self._reports and is_judged
         }
         clauses = {signal: value for signal, value in clauses.items() if value is not None}
         self._since_change.append(check)
-        if "for" in timing:
-            self._judges |= bool(clauses)
+        if "for" in options:
+            self._judges |= bool(clauses) and check.is_powered
             self._fitted.notes += [note for note in check.notes if note not in self._fitted.notes]
-            if not check.is_powered:
+            if not check.is_powered and not (may_be_off and self._judges):
                 self._fitted.skip_reason = f"the product has no power here ({check.situations[0].what})"
-        return [{"expect": clauses | timing} if clauses else {"wait": timing.get("for", timing["within"])}]
+        if not clauses:
+            return [{"wait": options.get("for", options["within"])}]
+        excuses = self._excuses(check, may_be_off)
+        return [{"expect": clauses | options | ({"unless": excuses} if excuses else {})}]
+
+    def _may_sleep_on(self) -> bool:
+        """Firmware that always sleeps may have stopped for good, with its last report standing."""
+        return self._may_have_stopped and self._subject.sleeps and "power" not in self._reports
+
+    def _excuses(self, check: Check, may_be_off: bool) -> Data:
+        """It may have shut down for a low cell, or stopped the charge on purpose."""
+        subject = self._subject
+        may_have_stopped = self._may_have_stopped or (may_be_off and not check.is_powered)
+        may_disable = ENABLE_WIRE in subject.file.watched and check.moments[-1].vin_v > 0
+        return (subject.stop_signs if may_have_stopped else {}) | (
+            {DUT_PREFIX + ENABLE_WIRE: "off"} if may_disable else {}
+        )
+
+    def _expect_state(self, expect: Data) -> list[Data]:
+        """`mcu: stopped` and `mcu: running` become what shows them on this product."""
+        rest, signs = (
+            {key: value for key, value in expect.items() if key != "mcu"},
+            dict(self._subject.stop_signs),
+        )
+        if expect.get("mcu") == "running":
+            self._may_have_stopped = False
+            return self._running(rest)
+        self._judges = True
+        if expect.get("mcu") != "stopped":
+            return [{"expect": expect}]
+        first = next(iter(signs))
+        return [{"expect": {first: signs.pop(first)} | rest | ({"unless": signs} if signs else {})}]
+
+    def _running(self, options: Data) -> list[Data]:
+        """Firmware that sleeps between its looks need only wake."""
+        subject, clauses = self._subject, dict[str, Any]()
+        if subject.shows_state:
+            clauses["mcu"] = [
+                state for state in ("awake", "light_sleep") if state not in subject.stopped_states
+            ]
+        if subject.can_say("power", "on") and "for" not in options:
+            clauses[f"{DUT_PREFIX}power"] = "on"
+        if subject.sleeps and "for" in options:
+            return self._wakings(clauses, options["for"])
+        if not clauses or subject.prompt == "boot":
+            return [{"wait": options.get("for", 0)}]
+        self._judges |= "for" in options
+        stays_on = {"signal": f"{DUT_PREFIX}power", "next": options.get("for"), "unreported": "allowed"}
+        return [{"steady": stays_on}] * ("for" in options and "power" in self._reports) + [
+            {"expect": clauses | options}
+        ]
+
+    def _wakings(self, clauses: Data, duration: str) -> list[Data]:
+        self._judges |= bool(clauses)
+        within = f"{self._subject.reaction_s + 1:g}s"
+        return [{"wait": duration}] + [{"expect": clauses | {"within": within}}] * bool(clauses)
 
     def _follow_status(self, check: Check) -> None:
         """Firmware that prints only when its status changes may show a voltage from back then."""
@@ -120,11 +184,13 @@ class _Fitter:
         ):
             self._since_change = []
 
-    def _auto(self, name: str, check: Check) -> str | list[str] | None:
+    def _auto(self, name: str, value: Any, check: Check) -> Any:
+        if value not in (AUTO, HONEST):
+            return value
         if name == "vbat":
-            return check.vbat(self._since_change)
+            return check.vbat(self._since_change if value == AUTO else [])
         if name == "percent":
-            return check.percent(self._level_has_moved)
+            return check.percent(self._level_has_moved) if value == AUTO else check.honest_percent()
         words = check.status()
         return words[0] if words and len(words) == 1 else words
 
@@ -132,24 +198,35 @@ class _Fitter:
         if "repeat" in step:
             inner = [each for part in step["repeat"]["steps"] for each in self._other(part, is_powered)]
             return [{"repeat": step["repeat"] | {"steps": inner}}]
-        if "steady" in step:
+        if "steady" in step and step["steady"]["signal"].startswith(DUT_PREFIX):
             name = step["steady"]["signal"].removeprefix(DUT_PREFIX)
-            return [self._steady(step["steady"], name)] if name in self._reports and is_powered else []
+            is_fair = is_powered and not self._may_have_stopped and self._subject.prompt != "boot"
+            return self._steady(step["steady"], name) if name in self._reports and is_fair else []
+        if step.get("never", {}).get("mcu") == "stopped":
+            sign = next(iter(self._subject.stop_signs.items()), ("mcu", []))
+            step = {"never": dict([sign]) | {"for": step["never"]["for"], "unreported": "allowed"}}
+        if "never" in step and [] in step["never"].values():
+            return [{"wait": step["never"]["for"]}]
+        self._judges |= bool(step.keys() & {"never", "steady"})
         self._level_has_moved |= "ocv" in (step.get("ramp") or step.get("set") or {})
         return [step]
 
-    def _steady(self, steady: Data, name: str) -> Data:
+    def _steady(self, steady: Data, name: str) -> list[Data]:
         """A storm on a pin that can blink would read as one change, to blinking, so count its edges."""
         report = self._reports[name]
+        if name == "percent" and report.map:
+            return []
         counts_edges = (
             steady.get("changes", 0) > 1
             and "blinking" in report.map
             and not {CHARGING, DISCHARGING} & set(report.meanings("blinking"))
         )
-        return {
-            "steady": steady
-            | ({"signal": f"{DUT_PREFIX}{report.pin}"} if report.pin and counts_edges else {})
-        }
+        return [
+            {
+                "steady": steady
+                | ({"signal": f"{DUT_PREFIX}{report.pin}"} if report.pin and counts_edges else {})
+            }
+        ]
 
     def _is_powered_around(self, index: int) -> bool:
         before = [check for place, check in self._checks.items() if place < index][-1:]

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from chargerhil.faults.situations import CHARGING, DISCHARGING, FULL, Situation
 from chargerhil.faults.subject import Subject
-from chargerhil.files.product import ANALOG_WIRES, STATUS_WIRES, Wire
+from chargerhil.files.product import STATUS_WIRES, VBUS_WIRE, VSYS_WIRE, Wire
+from chargerhil.files.product.wiring import role_of
 
 _USB_V = 5.0
 _LEAST_UVLO_V = 3.1
+_LEAST_VSYS_VIN_V = 4.75
 # CHRG low, DONE low, and the supply.
 _ORDINARY = {CHARGING: (True, False, _USB_V), FULL: (False, True, _USB_V), DISCHARGING: (False, False, 0.0)}
 _LEAST_SENSED_VIN_V = 2.0
@@ -25,7 +27,7 @@ def lookalikes(situation: Situation, subject: Subject, wiring: Wiring) -> set[st
         if not any(
             _tells_apart(name, wire, status, situation, subject)
             for name, wire in wiring.items()
-            if name in STATUS_WIRES + ANALOG_WIRES
+            if role_of(name, wire) in ("status", "analog", "vbus")
         )
     }
 
@@ -55,14 +57,22 @@ def _improvements(subject: Subject) -> Iterator[tuple[str, Wiring]]:
 def _tells_apart(name: str, wire: Wire, status: str, situation: Situation, subject: Subject) -> bool:
     moment = situation.moment
     chrg_low, done_low, vin_v = _ORDINARY[status]
+    if (
+        name == "chrg" and "stat" in subject.chip.pins and wire.pull_up == "none"
+    ):  # it can read all three states
+        return situation.pins_restless or (moment.chrg_low, moment.chrg_high) != (chrg_low, status == FULL)
     if name in STATUS_WIRES:
         is_low, would_be_low = (moment.chrg_low, chrg_low) if name == "chrg" else (moment.done_low, done_low)
         # A pull-up to an absent VIN is a pull-down.
         reads_low = is_low or (wire.pull_up == "vin" and moment.vin_v < _LEAST_SENSED_VIN_V)
         return situation.pins_restless or reads_low != (would_be_low or (wire.pull_up == "vin" and not vin_v))
     supply_differs = (moment.vin_v >= _LEAST_SENSED_VIN_V) != bool(vin_v)
+    if name == VBUS_WIRE:
+        return supply_differs
+    if name == VSYS_WIRE:  # it shows the supply only where that is well above the cell
+        return supply_differs and not 0 < moment.vin_v < _LEAST_VSYS_VIN_V
     if name == "vin":  # a divider that passes the ADC's range can only say whether there is a supply
-        is_measured = _USB_V * wire.divider < 0.95 * subject.file.vdd_v
+        is_measured = _USB_V * wire.divider < 0.95 * subject.adc_most_v
         return supply_differs or (is_measured and vin_v > 0 and moment.vin_v < _LEAST_UVLO_V)
     if name == "vtemp":
         return _temp_tells_apart(status, situation, supply_differs) if subject.circuit.divider else False
@@ -92,7 +102,7 @@ def _prog_tells_apart(status: str, situation: Situation, subject: Subject) -> bo
 
 
 def _bat_tells_apart(wire: Wire, status: str, situation: Situation, subject: Subject) -> bool:
-    error_v, most_v = subject.file.tolerances.vbat_v, subject.file.vdd_v / wire.divider
+    error_v, most_v = subject.file.tolerances.vbat_v, subject.adc_most_v / wire.divider
     vbat_v = min(situation.moment.vbat_v, most_v)
     if situation.vbat_restless and most_v > subject.float_span_v[1]:
         return True

@@ -1,5 +1,6 @@
 """What a product may report at one check, and what its team should be told about that."""
 
+from chargerhil.faults.gauges import honest_percent
 from chargerhil.faults.levels import written
 from chargerhil.faults.lookalikes import lookalikes, remedy
 from chargerhil.faults.situations import (
@@ -7,13 +8,14 @@ from chargerhil.faults.situations import (
     DISCHARGING,
     FAULT,
     FULL,
+    SURELY_PLUGGED_V,
     UNFINISHED_SOC,
     Situation,
     situations_in,
 )
 from chargerhil.faults.subject import Subject
-from chargerhil.faults.truth import Window
-from chargerhil.files.product import STATUSES, Report
+from chargerhil.faults.truth import Moment, Window
+from chargerhil.files.product import STATUSES, VSYS_WIRE, Report
 from chargerhil.files.quantities import AMP
 
 _CALLED = {CHARGING: "charging", FULL: "full", DISCHARGING: "unplugged"}
@@ -36,10 +38,22 @@ class Check:
         """Whether the firmware surely runs throughout."""
         supply, least_v = self._subject.file.supply, self._subject.brownout_v + _SUPPLY_MARGIN_V
         return all(
-            (supply != "bat" and moment.vin_v > least_v)
+            (self._subject.runs_from_vin and moment.vin_v > least_v)
             or (supply != "vin" and moment.vbat_v > least_v and (self.has_cell or moment.vin_v > least_v))
             for moment in self.moments
         )
+
+    @property
+    def may_stop(self) -> bool:
+        """Whether sound firmware may shut down here: BAT is low, and it cannot count on the supply."""
+        low_v = self._subject.may_stop_v
+        return any(moment.vbat_v < low_v and not self._is_seen_to_charge(moment) for moment in self.moments)
+
+    def _is_seen_to_charge(self, moment: Moment) -> bool:
+        subject = self._subject
+        by_pin = "chrg" in subject.file.wiring and moment.chrg_low
+        by_supply = subject.senses_supply and moment.vin_v > SURELY_PLUGGED_V
+        return self.has_cell and subject.runs_from_vin and (by_pin or by_supply)
 
     def status(self) -> list[str] | None:
         """The words that pass, the true one first. None if the pins rule nothing out."""
@@ -47,9 +61,10 @@ class Check:
             return None
         truths = [situation.truth for situation in self.situations]
         words = sorted(self.statuses, key=lambda word: (word not in truths, STATUSES.index(word)))
-        report = self._subject.file.reports["status"]
-        if report.pin and self.statuses - _vocabulary(report):
-            words += [pattern for pattern in ("on", "off") if pattern not in report.map]
+        report = self._subject.reports["status"]
+        if report.is_light and self.statuses - _vocabulary(report):
+            patterns = ("on", "off") if report.pin else ("off",)
+            words += [pattern for pattern in patterns if pattern not in report.map]
         return words
 
     def vbat(self, earlier: list["Check"]) -> str | None:
@@ -57,12 +72,15 @@ class Check:
         subject = self._subject
         volts = [moment.vbat_v for check in (*earlier, self) for moment in check.moments]
         wire, error_v = subject.file.wiring.get("vbat"), subject.file.tolerances.vbat_v
+        is_plugged = any(moment.vin_v for check in (*earlier, self) for moment in check.moments)
+        if wire is None and subject.senses_cell and not is_plugged:
+            wire = subject.file.wiring[VSYS_WIRE]
         if wire is None or not self.has_cell:
             return None
-        if max(volts) * wire.divider > subject.file.vdd_v:
+        if max(volts) * wire.divider > subject.adc_most_v:
             self._note("BAT passes the ADC's range, so the reported voltage is not judged; lower the divider")
             return None
-        return f"{max(min(volts) - error_v, 0):.3f}V..{max(volts) + error_v:.3f}V"
+        return f"{max(min(volts) - wire.drop_v - error_v, 0):.3f}V..{max(volts) + error_v:.3f}V"
 
     def percent(self, level_has_moved: bool) -> str | None:
         """Gauges differ, and may be slow, so only the ends of the scale are held to anything."""
@@ -70,7 +88,7 @@ class Check:
         if not self.has_cell:
             return None
         wire = subject.file.wiring.get("vbat")
-        if wire and moment.vbat_v * wire.divider < subject.file.vdd_v and not level_has_moved:
+        if wire and moment.vbat_v * wire.divider < subject.adc_most_v and not level_has_moved:
             short_v = subject.pack.ocv_at(1) - max(each.vbat_v for each in self.moments)
             if all(each.state == "done" and each.soc > 0.95 for each in self.moments):
                 return "70%..100%"
@@ -82,8 +100,14 @@ class Check:
                 return "0%..30%"
         return "0%..100%"
 
+    def honest_percent(self) -> str:
+        """What a gauge may show once it has had time to settle."""
+        least_v = min(moment.vbat_v for moment in self.moments)
+        low, high = honest_percent(self._subject, self.moments[-1].soc, least_v)
+        return f"{low:.0f}%..{high:.0f}%"
+
     def _acceptable(self, situation: Situation) -> set[str]:
-        subject, report = self._subject, self._subject.file.reports.get("status")
+        subject, report = self._subject, self._subject.reports.get("status")
         alike = lookalikes(situation, subject, subject.file.wiring)
         acceptable = alike | situation.fair
         if report is None:
@@ -109,16 +133,23 @@ class Check:
                 "to demand 'fault', name it in the `map` of the status report"
             )
             return {CHARGING}
-        if report.pin and report.map.keys() >= {"on", "off"} and not vocabulary & acceptable:
+        is_closed = (
+            report.map.keys() >= {"on", "off"} if report.pin else report.map and report.source != "console"
+        )
+        if is_closed and not vocabulary & acceptable:
             nearest = (CHARGING,) * situation.moment.chrg_low + (DISCHARGING, FULL)
             shown = next((status for status in nearest if status in vocabulary), situation.truth)
-            self._note(f"dut.{report.pin} has no pattern for {situation.what}, so '{shown}' passes")
+            self._note(f"the status report has no way to show {situation.what}, so '{shown}' passes")
             return {shown}
         return set()
 
     def _note_endless_charge(self, situation: Situation) -> None:
         load_a, (least_a, _) = self._subject.file.load_a, self._subject.termination_span_a
-        if situation.moment.state == "cv" and load_a >= least_a > 0:
+        if (
+            situation.moment.state == "cv"
+            and load_a >= least_a > 0
+            and not self._subject.circuit.has_power_path
+        ):
             self._note(
                 f"the product's load of {written(load_a, AMP, 3)} can pass the termination current, "
                 f"as low as {written(least_a, AMP, 3)}, so the chip may never end a charge; "
@@ -131,4 +162,6 @@ class Check:
 
 
 def _vocabulary(report: Report) -> set[str]:
-    return {meaning for shown in report.map for meaning in report.meanings(shown)}
+    return {meaning for shown in report.map for meaning in report.meanings(shown)} | {
+        *filter(None, [report.otherwise])
+    }

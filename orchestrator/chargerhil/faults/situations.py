@@ -93,7 +93,7 @@ def _health(moment: Moment, subject: Subject) -> tuple[str, str, set[str]]:
         if subject.has_timer and moment.soc < UNFINISHED_SOC:
             return "a charge that timed out", FULL, also | {FAULT, DISCHARGING}
         return "full", FULL, also
-    load_a = float(moment.inputs["load"]) + subject.file.load_a
+    load_a = 0.0 if subject.circuit.has_power_path else float(moment.inputs["load"]) + subject.file.load_a
     if moment.is_limited or moment.state == "precharge" or float(moment.inputs["source_resistance"]):
         also |= {FAULT}
     if load_a > moment.ichg_a:

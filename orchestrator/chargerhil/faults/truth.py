@@ -2,20 +2,16 @@
 
 from typing import NamedTuple
 
-from chargerhil.bench.virtual.forecast import Forecast
+from chargerhil.bench.virtual.rehearsal import TICK_S, Rehearsal
 from chargerhil.charger.circuit import Circuit
+from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.scenario import actions as act
 from chargerhil.scenario.actions import Action, Values
 from chargerhil.scenario.case import Case
-from chargerhil.scenario.rows import RowBuilder
-from chargerhil_device.model.charger import Charger
-from chargerhil_device.model.row import Row
-from chargerhil_device.model.signals import CHRG_LOW, DONE_LOW, LIMIT_MASK, STATES
+from chargerhil_device.model.signals import CHRG_HIGH, CHRG_LOW, DONE_LOW, LIMIT_MASK, STATES
 
 SETTLING_S = 0.2  # the chip's own filters, which are not the firmware's delay
-_TICK_S = 0.002
 _RAMP_STEPS = 10
-_FRAME_HEAD, _FRAME_TAIL = [0] * 6, [0] * 2  # what the link puts around a row's inputs
 
 
 class Moment(NamedTuple):
@@ -27,6 +23,7 @@ class Moment(NamedTuple):
     state: str
     is_limited: bool
     chrg_low: bool
+    chrg_high: bool
     done_low: bool
     vbat_v: float
     vin_v: float
@@ -56,20 +53,18 @@ class _Model:
     """The chip and the cell, with the product as a steady load."""
 
     def __init__(self, case: Case, circuit: Circuit) -> None:
-        speed = case.file.speed
         self.now_s = self.changed_s = 0.0
         self.moments: list[Moment] = []
-        self._pack, self._rows = circuit.pack, RowBuilder(circuit)
-        self._charger = Charger(circuit.settings(_TICK_S, speed), circuit.pack.settings(), _TICK_S * speed)
-        self._charger.product_a = case.product.file.load_a
-        self._forecast = Forecast(self._charger)
+        self._pack, self._rehearsal = circuit.pack, Rehearsal(circuit, case.file.speed)
+        self._charger = self._rehearsal.charger
+        self._rehearsal.draw_a = case.product.file.load_a
         self._change(case.start)
 
     def perform(self, action: Action) -> None:
         if isinstance(action, act.Change):
             self._change(action.inputs)
         elif isinstance(action, act.PulseTo):
-            former = {name: self._rows.inputs[name] for name in action.inputs}
+            former = {name: self._rehearsal.inputs[name] for name in action.inputs}
             self._change(action.inputs)
             self._pass(action.duration_s)
             self._change(former)
@@ -80,7 +75,7 @@ class _Model:
 
     def _ramp(self, action: act.RampTo) -> None:
         soc = self._charger.cell.soc
-        origin = self._rows.inputs | {"soc": 100 * soc, "ocv": self._pack.ocv_at(soc)}
+        origin = self._rehearsal.inputs | {"soc": 100 * soc, "ocv": self._pack.ocv_at(soc)}
         for step in range(1, _RAMP_STEPS + 1):
             self._pass(action.duration_s / _RAMP_STEPS)
             share = step / _RAMP_STEPS
@@ -89,37 +84,29 @@ class _Model:
             )
 
     def _change(self, inputs: Values) -> None:
-        self._rows.change(inputs)
-        row = Row()
-        row.decode(
-            [*_FRAME_HEAD, *self._rows.row(0).numbers, *_FRAME_TAIL], self._charger.chip, self._charger.row
+        self._rehearsal.change(
+            {name: value for name, value in inputs.items() if not name.startswith(DUT_PREFIX)}
         )
-        self._charger.take_inputs(row)
-        self._forecast.disturb()
         self.changed_s, self.moments = self.now_s, []
 
     def _pass(self, duration_s: float) -> None:
-        charger, forecast = self._charger, self._forecast
-        left = max(round(duration_s / _TICK_S), 1)
+        left = max(round(duration_s / TICK_S), 1)
         while left:
-            ticks, before = forecast.quiet_ticks(left), charger.status
-            charger.coast(ticks - 1)
-            charger.tick()
-            if charger.status != before:
-                forecast.disturb()
+            ticks = self._rehearsal.advance(left)
             left -= ticks
-            self.now_s += ticks * _TICK_S
-            self.moments.append(self._moment(ticks * _TICK_S))
+            self.now_s += ticks * TICK_S
+            self.moments.append(self._moment(ticks * TICK_S))
 
     def _moment(self, duration_s: float) -> Moment:
         charger = self._charger
         return Moment(
             end_s=self.now_s,
             duration_s=duration_s,
-            inputs=self._rows.inputs,
+            inputs=self._rehearsal.inputs,
             state=STATES[charger.state],
             is_limited=bool(charger.status & LIMIT_MASK),
             chrg_low=bool(charger.status & CHRG_LOW),
+            chrg_high=bool(charger.status & CHRG_HIGH),
             done_low=bool(charger.status & DONE_LOW),
             vbat_v=charger.vbat_v,
             vin_v=charger.vin_pin_v,

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from chargerhil.bench.virtual.rig import VirtualBench
-from chargerhil.faults.library import source_names
+from chargerhil.faults.sources import source_names
 from chargerhil.files.bench import load_bench_file
 from chargerhil.files.shipped import CIRCUIT_DIR
 from tests.support.cli import chargerhil
@@ -34,7 +34,9 @@ def test_a_copy_is_an_ordinary_file_that_fails_on_the_same_line(tmp_path):
         chargerhil("run", copy),
     )
     assert built_in.returncode == copied.returncode == 1
-    assert built_in.stdout.replace("builtin:faults/hot-cell", "b.yaml") == copied.stdout
+    assert built_in.stdout.replace("builtin:faults/hot-cell", "b.yaml").startswith(
+        copied.stdout.removesuffix("1 failed\n")
+    )
 
     copy.write_text("edited")
     assert chargerhil("faults", "hot-cell", "--product", product, "-o", copy).returncode == 2

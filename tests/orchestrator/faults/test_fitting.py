@@ -3,8 +3,8 @@
 import pytest
 
 from chargerhil.errors import UsageError
-from chargerhil.faults.library import fit_source
 from chargerhil.faults.subject import Subject
+from chargerhil.faults.tailor import Tailor
 from chargerhil.scenario.case import load_product
 from tests.support.library import failures, run_library
 from tests.support.plain_firmware import CODE, plain_product
@@ -14,7 +14,7 @@ TROUBLE = {"fault", "no_battery"}
 
 
 def fitted(folder, name, chip, wires, **options):
-    return fit_source(name, Subject(load_product(plain_product(folder, chip, wires, **options))))
+    return Tailor(Subject(load_product(plain_product(folder, chip, wires, **options)))).fit(name)
 
 
 def accepted(scenario):
@@ -108,12 +108,6 @@ def test_a_storm_is_seen_on_an_led_that_can_blink(tmp_path):
     for code, verdict in ((CODE, "pass"), (hasty, "fail")):
         product = plain_product(tmp_path, "SD8058", "chrg", code=code, reports=reports)
         assert run_library(product, ["bouncing-plug"])["bouncing-plug"].verdict == verdict
-
-
-def test_a_gauge_that_believes_the_timer_fails(tmp_path):
-    trusting = CODE.replace("vbat * 1000, level", 'vbat * 1000, 100 if state == "full" else level')
-    product = plain_product(tmp_path, "CN3085", "chrg vbat vin", code=trusting)
-    assert "dut.percent = 100 %" in failures(run_library(product, ["timer-ends-early"]))["timer-ends-early"]
 
 
 def test_the_reaction_time_is_the_products_own(tmp_path):

@@ -1,15 +1,16 @@
 """The library against correct firmware, and against firmware with one bug."""
 
 import re
+from fnmatch import fnmatchcase
 
 import pytest
 
 from chargerhil.faults.collect import collect_cases
-from chargerhil.faults.library import read_source, source_names
+from chargerhil.faults.sources import read_source, source_names
 from chargerhil.files.shipped import SCENARIOS_DIR
 from chargerhil.scenario.case import load_product
 from tests.support.library import failures, run_library
-from tests.support.mutants import EXAMPLE, MUTANTS, mutated_product
+from tests.support.mutants import EXAMPLE, LOGGER, MUTANTS, mutated_product
 from tests.support.plain_firmware import plain_product
 
 
@@ -25,10 +26,10 @@ def test_the_sources_are_not_taken_for_scenarios():
     assert [case.document.path.parent for case in cases] == [EXAMPLE]
 
 
-def test_the_example_passes():
-    results = run_library(EXAMPLE / "product.yaml")
-    assert not failures(results)
-    skipped = {name for name, result in results.items() if result.verdict == "skip"}
+def test_the_examples_pass_and_between_them_skip_only_what_their_chips_lack():
+    node, logger = (run_library(example / "product.yaml") for example in (EXAMPLE, LOGGER))
+    assert not failures(node) and not failures(logger)
+    skipped = {name for name in node if node[name].verdict == logger[name].verdict == "skip"}
     assert skipped == {"reversed-cell", "timer-ends", "timer-ends-early"}
 
 
@@ -37,6 +38,7 @@ def test_each_bug_fails_the_scenario_that_is_about_it(tmp_path, name):
     scenario = MUTANTS[name].caught_by
     result = run_library(mutated_product(name, tmp_path), [scenario])[scenario]
     assert result.verdict == "fail"
+    assert fnmatchcase(result.finding.id, MUTANTS[name].finding), result.message
     assert result.scenario == f"builtin:faults/{scenario}"
     assert read_source(scenario)["explanation"] in result.message
 

@@ -11,6 +11,7 @@ from chargerhil.firmware.interface import Pull
 
 DIODE_V = 0.3  # a Schottky from VBUS, as a Pico has
 PLUGGED_V = 2.5
+FLOATED = "while it floated; enable the pin's pull-up, or fit one and say so under `wiring`"
 _NETS = {"vbat": "bat", "vin": "vin", "vprog": "prog", "vtemp": "temp"}
 _INTERNAL_PULL_OHM, _DRIVEN_OHM = 50e3, 1e-6
 _HELD_LOW_SKEW = 4  # a floating pin keeps its charge, so after being low it reads low five times in six
@@ -49,8 +50,7 @@ class Wires:
     @property
     def warnings(self) -> list[str]:
         """What a verdict may not show, or not explain."""
-        fix = "enable the pin's pull-up, or fit one and say so under `wiring`"
-        floated = [f"the firmware read {name.upper()} while it floated; {fix}" for name in self._floating]
+        floated = [f"the firmware read {name.upper()} {FLOATED}" for name in self._floating]
         return floated + [
             f"the firmware read {name} and never switched it on, so it read 0 V; "
             f"drive {switch.pin} {switch.active} first"

@@ -63,6 +63,10 @@ class Design:
             ),
             _millivolts("PLUGGED_MV", self._limits("uvlo_v")[1] + _MARGIN_V, "the chip is on from here"),
             _millivolts("HEADROOM_MV", self._limits("wake_v")[1] + _MARGIN_V, "it sleeps nearer to BAT"),
+            _millivolts(
+                "EMPTY_MV", 1.0 * _NIMH_SERIES if self.is_nimh else 3.1, "it switches off below this"
+            ),
+            Setting("EMPTY_SAMPLES", 5000 // _SAMPLE_MS, "outlasts a load pulse"),
             _millivolts("SHORTED_MV", 0.5, "no sound cell is this low"),
             _millivolts("PRECHARGED_MV", precharge_v + 0.3, "precharge has long ended"),
             _millivolts(

@@ -17,7 +17,7 @@ from chargerhil_device.model.chips.chip import Chip
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _BUILD_TIMEOUT_S = 120
-_WIRES = ("chrg", "done", "vbat", "vin", "vprog", "vtemp", "led")
+_WIRES = ("chrg", "done", "vbat", "vin", "vprog", "vtemp", "led", "hold")
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ class _Kind:
     packages: str = ""
 
 
-_PICO_PINS = "GP2 GP3 A0 A1 A2 A3 GP25"
+_PICO_PINS = "GP2 GP3 A0 A1 A2 A3 GP25 GP6"
 KINDS = {
     "circuitpython": _Kind(("code.py",), _PICO_PINS),
     "avr": _Kind(
-        ("firmware.ino", "battery.h"), "2 3 A0 A1 A2 A3 13", "avr-g++", "gcc-avr avr-libc arduino-core-avr"
+        ("firmware.ino", "battery.h"), "2 3 A0 A1 A2 A3 13 8", "avr-g++", "gcc-avr avr-libc arduino-core-avr"
     ),
-    "process": _Kind(("main.c", "battery.h", "Makefile"), "PB0 PB1 PA0 PA1 PA2 PA3 PC13", "cc", "gcc"),
+    "process": _Kind(("main.c", "battery.h", "Makefile"), "PB0 PB1 PA0 PA1 PA2 PA3 PC13 PB2", "cc", "gcc"),
     # A real board cannot be on the virtual bench, so it gets a second product file for the same firmware.
     "serial": _Kind(("code.py", "real-product.yaml"), _PICO_PINS),
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hypothesis import strategies as st
 
-from chargerhil.faults.library import unmet_needs
+from chargerhil.faults.needs import unmet_needs
 from chargerhil.faults.subject import Subject
 
 MOST_MOVES = 6
@@ -20,17 +20,17 @@ SUPPLIES: dict[str, dict[str, str | int]] = {
 # What each needs of the product, and its inputs. One trouble replaces another.
 TROUBLES: dict[str, tuple[str, dict[str, str]]] = {
     "mend": ("", {}),
-    "no cell": ("", {"battery": "absent"}),
+    "no cell": ("modelled_chip watching", {"battery": "absent"}),
     "hot": ("thermistor", {"cell_temp": "$hot"}),
     "cold": ("thermistor", {"cell_temp": "$cold"}),
-    "shorted cell": ("", {"battery": "shorted"}),
-    "reversed cell": ("reversal_protection", {"battery": "reversed"}),
+    "shorted cell": ("modelled_chip", {"battery": "shorted"}),
+    "reversed cell": ("modelled_chip reversal_protection", {"battery": "reversed"}),
     "open thermistor": ("thermistor", {"ntc": "open"}),
     "shorted thermistor": ("thermistor", {"ntc": "shorted"}),
-    "open set resistor": ("", {"r_set": "open"}),
-    "open fb": ("fb", {"fb": "open"}),
+    "open set resistor": ("modelled_chip", {"r_set": "open"}),
+    "open fb": ("modelled_chip fb", {"fb": "open"}),
     "load": ("", {"load": "$endless_load"}),
-    "hot chip": ("", {"ambient": "80C"}),
+    "hot chip": ("modelled_chip", {"ambient": "80C"}),
 }
 EVENTS = ("replug", "bounce", "bursts", "fill", "relax", "drain", "idle")
 
@@ -56,14 +56,21 @@ class Plan:
 def plans(subject: Subject) -> st.SearchStrategy[Plan]:
     """Plans that this product can take."""
     lacks = unmet_needs(subject)
-    troubles = st.sampled_from([name for name, (need, _) in TROUBLES.items() if not lacks.get(need)])
-    supplies, events = st.sampled_from(list(SUPPLIES)), st.sampled_from(EVENTS)
+    troubles = st.sampled_from(
+        [name for name, (needs, _) in TROUBLES.items() if not any(map(lacks.get, needs.split()))]
+    )
+    supplies = st.sampled_from(
+        [name for name in SUPPLIES if name != "thin cable" or not lacks["modelled_chip"]]
+    )
+    events = st.sampled_from(
+        [name for name in EVENTS if name not in ("bounce", "bursts") or not lacks["watching"]]
+    )
     return st.builds(
         Plan,
         corner=st.sampled_from(["typ", "min", "max"]) | st.integers(1, _RANDOM_PARTS).map("part-{}".format),
         level=st.sampled_from(("half", "full", *LEVELS)),  # most moves need one of these two
         is_worn=st.booleans(),
-        is_near_wrap=st.booleans(),
+        is_near_wrap=st.just(False) if lacks["uptime"] else st.booleans(),
         supply=st.sampled_from(["plug", "plug", "unplug"]),
         trouble=st.just("mend") | troubles,
         moves=st.lists(supplies | events | troubles, max_size=MOST_MOVES).map(tuple),

@@ -5,8 +5,9 @@ from typing import Any
 from chargerhil.charger.circuit import Circuit
 from chargerhil.charger.parameters import unit_of
 from chargerhil.faults.explore.plans import SUPPLIES, TROUBLES, Plan
-from chargerhil.faults.fitting import AUTO, Data, substituted
-from chargerhil.faults.levels import full_v, levels_for, resting, written
+from chargerhil.faults.fitting import AUTO
+from chargerhil.faults.levels import full_v, resting, written
+from chargerhil.faults.sources import Data, levels_for, substituted
 from chargerhil.faults.subject import Subject
 
 _HEALTHY: Data = {

@@ -6,8 +6,9 @@ from chargerhil.bench.virtual.rig import VirtualBench
 from chargerhil.errors import FirmwareError
 from chargerhil.faults.explore.plans import Plan
 from chargerhil.faults.explore.scripting import source_for
-from chargerhil.faults.fitting import Data, Fitted, bound, fit
+from chargerhil.faults.fitting import Fitted, bound, fit
 from chargerhil.faults.levels import written
+from chargerhil.faults.sources import Data
 from chargerhil.faults.subject import Subject
 from chargerhil.files.quantities import SECOND, parse_quantity
 from chargerhil.run.failure import ExpectationFailed
@@ -59,7 +60,9 @@ def _index(number: str) -> int:
 
 
 def _finding(plan: Plan, fitted: Fitted, failed: int | None, reached: int, state: str) -> Finding | None:
-    check = fitted.checks[min(place for place in fitted.checks if place >= reached)]
+    check = fitted.checks[
+        min((place for place in fitted.checks if place >= reached), default=max(fitted.checks))
+    ]
     if failed in fitted.checks and state not in {moment.state for moment in check.moments}:
         return None  # the firmware switched the charger itself, so what was true is not known
     steps = _trimmed(fitted.data["steps"][: reached + 1], failed)
@@ -72,7 +75,7 @@ def _trimmed(steps: list[Data], failed: int | None) -> list[Data]:
     for index, step in enumerate(steps):
         if index != failed and "steady" in step:
             continue
-        if index != failed and "expect" in step:
+        if index != failed and step.get("expect", {}).get("for"):
             step = {"wait": step["expect"]["for"]}
         if "wait" in step and kept and "wait" in kept[-1]:
             total_s = sum(parse_quantity(each["wait"], SECOND) for each in (kept.pop(), step))

@@ -158,10 +158,14 @@ class Report(Schema):
         return self.rgb is not None or (self.pixel is not None and self.pixel_place[1] is not None)
 
     @property
+    def is_light(self) -> bool:
+        """Whether it is read from LEDs that are on or off, or from a colour."""
+        return self.source in ("pin", "pins", "rgb", "pixel")
+
+    @property
     def can_blink(self) -> bool:
         """Whether a light counts only once it has been still for `steady_after_s`."""
-        is_light = self.source in ("pin", "pins", "rgb", "pixel")
-        return is_light and any(shown.lower().startswith("blinking") for shown in self.map)
+        return self.is_light and any(shown.lower().startswith("blinking") for shown in self.map)
 
     @property
     def needs_simulation(self) -> bool:

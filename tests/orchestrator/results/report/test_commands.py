@@ -115,7 +115,8 @@ def test_demo_fails_if_the_bug_is_missed_or_the_sound_firmware_fails(tmp_path, s
     for path in (tmp_path / "sensor-node").glob("*.yaml"):
         if path.stem not in ("product", "hot-cell"):
             path.unlink()
-    script = "from chargerhil import cli, shipped; shipped.SCENARIOS_DIR = shipped.Path(); cli.main()"
+    script = "from chargerhil.files import shipped; shipped.SCENARIOS_DIR = shipped.Path()\n"
+    script += "from chargerhil import cli; cli.main()"
     finished = subprocess.run(
         [sys.executable, "-c", script, "demo"], cwd=tmp_path, capture_output=True, timeout=60
     )
