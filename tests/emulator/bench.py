@@ -104,7 +104,7 @@ class EmulatedBench(real.RealBench):
 
 
 @contextmanager
-def emulated_bench(uf2, folder, file, edit_drive=lambda drive: None, **options):
+def emulated_bench(uf2, folder, file, edit_drive=lambda drive: None, awaits_boot=True, **options):
     """Deploy `file` to a new drive in `folder`, and boot it."""
     drive = folder / "CIRCUITPY"
     drive.mkdir(parents=True)
@@ -117,5 +117,6 @@ def emulated_bench(uf2, folder, file, edit_drive=lambda drive: None, **options):
         mock.patch.object(channel, "secrets", SimpleNamespace(randbelow=random.Random(0).randrange)),
         mock.patch.object(RealRig, "_keep_alive", lambda _: None),
     ):
-        bench.await_boot()
+        if awaits_boot:
+            bench.await_boot()
         yield bench

@@ -75,6 +75,7 @@ class EmulatedPico:
         self.i2c_write, self.i2c_read, self.on_output = i2c_write, i2c_read, on_output
         self.now_ns = 0
         self.usb_ready = False
+        self.usb_classes: list[int] = []  # of each interface that the board offers
         self.host_reading = True  # False plays a stalled PC: the data port's buffer fills up
         self.ticks: list[Tick] = []
         self.output_changes: list[OutputChange] = []
@@ -132,7 +133,7 @@ class EmulatedPico:
             message = self._answer(self._end_ns)
             while message["kind"] != "paused":
                 message = self._answer(self._serve_i2c(message))
-            self.usb_ready = message["usb_ready"]
+            self.usb_ready, self.usb_classes = message["usb_ready"], message["usb_classes"]
 
     def run_until(self, condition: Callable[[], object], timeout_ns: int, step_ns: int = 10_000_000) -> None:
         """Advance in steps until `condition()` is true."""

@@ -24,6 +24,7 @@ def test_doctor_passes_and_its_clock_agrees_with_the_cycle_count(uf2, tmp_path):
         assert not bench.pico.resets_ns and not bench.hardware.is_on("enable")
     grades = {subject: finding.grade for subject, finding in findings.items() if finding.grade != "ok"}
     assert grades == {"calibration": "warn", "PROG": "skip"}
+    assert findings["board"].seen == "raspberry_pi_pico" and findings["files"].grade == "ok"
     assert "CircuitPython" in findings["firmware"].seen and findings["tick"].grade == "ok"
     # The cycle count also holds the two readings of the clock.
     assert 0 < counted_ms - float(findings["tick"].seen.split()[1]) < 0.25

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from chargerhil.bench.needs import Needs
 
 _DACS = {"vbat": "bat", "vprog": "prog", "vtemp": "temp"}
+_SLACK = 0.8  # a condition's limits lie a little outside what was written
 _VBUS_SPAN_V = (4.75, 5.25)
 
 
@@ -55,7 +56,7 @@ def _missing_channel(needs: "Needs", board: Board) -> str | None:
 
 
 def _past_limit(needs: "Needs", board: Board) -> str | None:
-    if board.real and needs.finest_draw_a < board.least_draw_a:
+    if board.real and needs.finest_draw_a < _SLACK * board.least_draw_a:
         asked_a, least_a = (format_quantity(amps, AMP) for amps in (needs.finest_draw_a, board.least_draw_a))
         fix = "" if "sleep" in board.adcs else "; use the carrier board"
         return f"the scenario judges a draw of {asked_a}, and the bench measures from {least_a}{fix}"

@@ -62,7 +62,7 @@ flash.set(readFileSync(setup.flash_path));
 epochNs = -setup.uptime_ns;
 board = new Board(setup, world, { uptimeNs: setup.uptime_ns });
 for (;;) {
-  const endNs = exchange({ kind: 'paused', usb_ready: board.usb.ready });
+  const endNs = exchange({ kind: 'paused', usb_ready: board.usb.ready, usb_classes: board.usb.classes });
   while (nowNs() < endNs) {
     board.runUntil(endNs - epochNs);
     if (board.ended) restart(setup);

@@ -11,13 +11,14 @@ const DATA_PORT = 1;
 const RESET_NS = 100_000;
 const REQUEST_GAP_NS = 1_000_000; // TinyUSB panics if a request treads on the end of the last one
 
-function findPorts(descriptors) {
+function findPorts(descriptors, classes) {
   const ports = [];
   let interfaceClass = null;
   for (let at = 0; at < descriptors.length; at += descriptors[at]) {
     const [, type, number, , , itsClass] = descriptors.slice(at, at + 6);
     if (type === DescriptorType.Interface) {
       interfaceClass = itsClass;
+      classes.push(itsClass);
       if (itsClass === CDC_CONTROL_CLASS) ports.push({ interface: number, outgoing: [], room: 0 });
     } else if (type === DescriptorType.Endpoint && interfaceClass === CDC_DATA_CLASS) {
       ports.at(-1)[number & 0x80 ? 'inEndpoint' : 'outEndpoint'] = number & 15;
@@ -28,6 +29,7 @@ function findPorts(descriptors) {
 
 export class UsbHost {
   ports = [];
+  classes = [];
   ready = false;
   #requests = [];
   #pending = null;
@@ -86,7 +88,7 @@ export class UsbHost {
     this.#request(setDeviceAddressPacket(1));
     describe(CONFIGURATION_HEADER_BYTES, (header) =>
       describe(header[2] | (header[3] << 8), (descriptors) => {
-        this.ports = findPorts(descriptors);
+        this.ports = findPorts(descriptors, (this.classes = []));
         this.#request(setDeviceConfigurationPacket(1));
         for (const port of this.ports) this.#open(port);
       }),
