@@ -1,7 +1,6 @@
 """What an inert part answers, by the name that is asked. Any other name gives 1."""
 
 import re
-import time
 from functools import lru_cache
 from typing import Any
 
@@ -19,14 +18,15 @@ _ANSWERS: dict[str, Any] = {
     r"|time_to_refresh|proximity|gesture|button_\w+|ESPNow": 0,
     r"read|readline|recv|readall": b"",
     r"receive|check_msg|get_last_received_report": None,
-    # A room, a desk and a Wednesday.
+    # A room, a desk and a day in 2025.
     r"(get_|read_?)?(\w+_)?temp(erature)?(_?c)?": 25.0,
     r"(get_|read_?)?(relative_)?humidity": 50.0,
     r"(get_|read_?)?pressure": 1013.0,
     r"(get_|read_?)?accel(eration)?": (0.0, 0.0, 9.8),
     r"(get_|read_?)?gyro": (0.0, 0.0, 0.0),
     r"magnetic": (20.0, 0.0, 40.0),
-    r"datetime": time.gmtime(1_735_732_800),
+    r"datetime": (2025, 1, 1, 2, 12, 0, 0, 1, -1),
+    r"(tm_)?year": 2025,
     r"scan": (bytearray(b"\x28\x01\x02\x03\x04\x05\x06\x9e"),),
     r"ifconfig": ("192.0.2.2", "255.255.255.0", "192.0.2.1", "192.0.2.1"),
     r"ipv4_address(_ap)?|ip_address": "192.0.2.2",

@@ -16,6 +16,7 @@ from chargerhil.firmware.python.tasks import Pause
 
 PART = "_chargerhil_part"  # the attribute that marks whatever comes from an inert part, with its name
 _LONGEST_TEXT = 4096
+_AWAIT_NS = 100 * MS
 _UNPACK = dis.opmap["UNPACK_SEQUENCE"]
 _HID_USAGES = ((0x01, 0x06), (0x01, 0x02), (0x0C, 0x01))  # a keyboard, a mouse and media keys
 
@@ -152,10 +153,11 @@ class Part:
 class _Awaitable(Part):
     def __await__(self) -> Generator[Any, None, Self]:
         is_endless = answers.waits_for_a_peer(getattr(self, PART).rpartition(".")[2])
-        yield Pause(NEVER_NS if is_endless else 100 * MS)
+        yield Pause(NEVER_NS if is_endless else _AWAIT_NS)
         return self
 
     async def __aenter__(self) -> Self:
+        await Pause(_AWAIT_NS)
         return self
 
     async def __aexit__(self, *_: object) -> None:

@@ -70,7 +70,7 @@ class Sampler:
                 continue
             path = self._paths.get(key)
             value = plain_value(self._find(path[0]), path[1:]) if path else _COMPUTED
-            self._show(key, self._evaluate(code) if value is _COMPUTED else value)
+            self._show(key, self._evaluate(key, code) if value is _COMPUTED else value)
 
     def _show(self, key: str, found: object) -> None:
         value: Any = found if type(found) in _PLAIN else _as_plain(found)
@@ -106,10 +106,11 @@ class Sampler:
             if STEP in each.f_builtins and each.f_globals.get(IS_USERS):
                 yield each
 
-    def _evaluate(self, code: CodeType) -> object:
+    def _evaluate(self, text: str, code: CodeType) -> object:
         found = {name: self._find(name) for name in _names_in(code)}
         names = {name: value for name, value in found.items() if value is not _UNSET}
-        if not names:
+        paths = (each[0].split(".") for each in _PATH.finditer(text))
+        if not names or any(part_name(plain_value(names.get(path[0]), path[1:])) for path in paths):
             return None
         # Most expressions run none of the firmware's functions, and then there is nothing to put back.
         if code not in self._runs_firmware:
