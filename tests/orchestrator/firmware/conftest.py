@@ -15,8 +15,8 @@ def start(tmp_path):
     """Boot the firmware that a `firmware` section describes."""
     benches = []
 
-    def start(firmware, wiring=None, **options):
-        benches.append(FakeBench(product(tmp_path, firmware, wiring), **options))
+    def start(firmware, wiring=None, keys=None, **options):
+        benches.append(FakeBench(product(tmp_path, firmware, wiring, **keys or {}), **options))
         return benches[-1]
 
     yield start
@@ -24,17 +24,26 @@ def start(tmp_path):
         bench.firmware.close()
 
 
+def _booting(kind, name, folder, start):
+    def boot(source, wiring=None, files=None, firmware=None, **options):
+        for path, text in {name: source, **(files or {})}.items():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path).write_text(textwrap.dedent(text).lstrip("\n"), "utf-8")
+        return start({"type": kind, "path": name, **(firmware or {})}, wiring, **options)
+
+    return boot
+
+
 @pytest.fixture
 def code(tmp_path, start):
-    """Boot a code.py, with other files beside it."""
+    """Boot a CircuitPython code.py, with other files beside it."""
+    return _booting("circuitpython", "code.py", tmp_path, start)
 
-    def code(source, wiring=None, files=None, **options):
-        for name, text in {"code.py": source, **(files or {})}.items():
-            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_text(textwrap.dedent(text).lstrip("\n"))
-        return start({"type": "circuitpython", "path": "code.py"}, wiring, **options)
 
-    return code
+@pytest.fixture
+def main(tmp_path, start):
+    """The same for a MicroPython main.py."""
+    return _booting("micropython", "main.py", tmp_path, start)
 
 
 @pytest.fixture(scope="session")

@@ -159,3 +159,68 @@ def test_reload_keeps_the_clock_and_reset_restarts_it(code):
             microcontroller.reset() if runs else supervisor.reload()
     """
     assert code(source).run(9 * S) == ["0 0", "1 2", "2 0"]
+
+
+def test_a_board_has_any_pin_that_is_used_but_admits_only_to_wired_and_usual_ones(code):
+    source = """
+        import board
+        from board import IMU_PWR
+        print([hasattr(board, name) for name in ("BATTERY", "D5", "IMU_PWR", "NEOPIXEL")])
+        print(getattr(board, "NEOPIXEL_POWER", None), board.VOLTAGE_MONITOR is board.BATTERY)
+    """
+    assert code(source, {"vbat": "BATTERY"}).run(S) == ["[True, True, True, False]", "None True"]
+
+
+def test_usb_follows_vin(code):
+    source = """
+        import memorymap, supervisor, time
+        while True:
+            status = memorymap.AddressRange(start=0x40000438, length=4)
+            print(supervisor.runtime.usb_connected, status[0] & 1)
+            time.sleep(1)
+    """
+    bench = code(source)
+    bench.run(500 * MS)
+    bench.has_vin = True
+    assert bench.run(S) == ["False 0", "True 1"]
+
+
+def test_keypad_debounces_and_countio_counts_while_the_program_sleeps(code):
+    source = """
+        import board, countio, digitalio, keypad, time
+        keys = keypad.Keys([board.D1, board.D2], value_when_pressed=False)
+        pulses = countio.Counter(board.D3, pull=digitalio.Pull.UP)
+        time.sleep(9)
+        while event := keys.events.get():
+            print(event.key_number, event.pressed)
+        print(pulses.count)
+    """
+    bench = code(source, {"button": {"pin": "D2", "input": True}, "chrg": "D3"})
+    for volts, duration_ns in ((3.3, S), (0, 5 * MS), (3.3, S), (0, S), (3.3, 9 * S)):
+        bench.volts.update(D2=volts, D3=volts)
+        bench.run(duration_ns)
+    assert bench.lines == ["1 True", "1 False", "2"]
+
+
+def test_usb_cdc_data_needs_boot_py(code):
+    source = (
+        "import usb_cdc\nport = usb_cdc.data\nport.write(port.readline().upper()) if port else print(port)"
+    )
+    assert code(source).run(S) == ["None"]
+    bench = code(source, files={"boot.py": "import usb_cdc\nusb_cdc.enable(data=True)"})
+    bench.run(S)
+    bench.firmware.send(b"volts?\n")
+    assert bench.run(S) == ["VOLTS?"]
+
+
+def test_a_loop_that_only_watches_the_clock_is_cheap_and_still_on_time(code):
+    source = """
+        import time
+        calls = 0
+        while time.monotonic() < 600:
+            calls += 1
+        print(calls)
+    """
+    bench = code(source)
+    assert int(bench.run(601 * S)[0]) < 20_000
+    assert bench.line_times_ns[0] < 600 * S + 60 * MS

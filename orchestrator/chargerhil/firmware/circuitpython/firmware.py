@@ -21,7 +21,8 @@ dotclockframebuffer dualbank espcamera espidf espnow espulp floppyio fourwire fr
 i2cdisplaybus i2ctarget imagecapture ipaddress is31fl3741 jpegio keypad_demux locale lvfontio max3421e mdns
 memorymonitor msgpack onewireio paralleldisplaybus picodvi ps2io pulseio qrio rgbmatrix rotaryio rp2pio samd
 sdcardio sdioio sharpdisplay spitarget synthio tilepalettemapper touchio usb usb_audio usb_hid usb_host
-usb_midi usb_video vectorio _bleio *secret* *credential* warnings
+usb_midi usb_video vectorio _bleio *secret* *credential* warnings codeop cyw43 emmcio hostnetwork
+i2cioexpander mcp4822 mipidsi picogame qspibus rclcpy uheap ustack videocore
 """
 _RADIOS = """
 adafruit_ble adafruit_ble_* adafruit_airlift adafruit_connection_manager adafruit_requests adafruit_minimqtt

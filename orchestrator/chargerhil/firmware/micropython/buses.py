@@ -38,7 +38,7 @@ class SPI(SPIBus):
 
     MSB, LSB, CONTROLLER = 1, 0, 0
 
-    def __init__(self, id: int = 0, baudrate: int = 1_000_000, **options: Any) -> None:
+    def __init__(self, id: int = 0, baudrate: int = 1_000_000, *_: object, **options: Any) -> None:
         super().__init__()
         self.init(baudrate, **options)
 

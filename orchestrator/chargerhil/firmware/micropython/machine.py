@@ -54,7 +54,7 @@ def _machine(runtime: Runtime) -> ModuleType:
         **{f"mem{8 * size}": _Words(runtime, size) for size in (1, 2, 4)},
         "_power": power,
         "SoftI2C": kinds["I2C"],
-        "SoftSPI": lambda *arguments, **options: kinds["SPI"](-1, *arguments, **options),
+        "SoftSPI": kinds["SPI"],
         "bitstream": lambda pin, encoding, timing, data: write_pixels(runtime, pin, bytes(data), "GRB"),
         "disable_irq": disable_irq,
         "enable_irq": lambda state=False: None if state else machine.allow_handlers(),

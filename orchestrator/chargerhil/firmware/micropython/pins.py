@@ -85,7 +85,9 @@ class Pin(Bound):
     def __init__(self, id: object, *arguments: Any, **options: Any) -> None:
         pin = pin_of(self._runtime, id)
         self._machine, self._line = self._runtime.machine, self._lines.get(pin) or _Line(pin)
-        self._lines[pin] = self._line
+        if pin not in self._lines:
+            self._lines[pin] = self._line
+            self._runtime.pin_states.append(vars(self._line))
         if arguments or options:
             Pin.init(self, *arguments, **options)
 

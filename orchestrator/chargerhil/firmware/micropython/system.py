@@ -22,7 +22,7 @@ def _sys(runtime: Runtime) -> ModuleType:
     contents.update(
         print_exception=partial(system.print_exception, runtime), version=f"3.4.0; MicroPython v{_RELEASE}"
     )
-    return runtime.module("sys", contents)
+    return runtime.module("sys", contents, is_open=True)
 
 
 def _mount(runtime: Runtime, filesystem: object, mount_point: str, **_: object) -> None:

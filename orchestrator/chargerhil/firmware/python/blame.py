@@ -106,7 +106,9 @@ def _suspects(entry: TracebackType) -> list[ast.AST]:
     code = entry.tb_frame.f_code
     line, last_line, column, last_column = next(islice(code.co_positions(), entry.tb_lasti // 2, None))
     nodes = _nodes("".join(linecache.getlines(code.co_filename)))
-    failed = next((node for node in nodes if _span(node) == (line, last_line, column, last_column)), None)
+    failed = next(
+        (node for node in reversed(nodes) if _span(node) == (line, last_line, column, last_column)), None
+    )
     if isinstance(failed, ast.Raise):
         return [node.test for node in nodes if isinstance(node, ast.If) and failed in node.body + node.orelse]
     if isinstance(failed, ast.BinOp) and isinstance(failed.op, ast.Div | ast.FloorDiv):

@@ -118,7 +118,7 @@ class UARTBus(Bus):
         self._sent(as_bytes(data))
         return len(data)
 
-    def read(self, *_: object) -> None:
+    def read(self, *_: object, **__: object) -> None:
         self._read("UART", b"")
         self._machine.spend(self._timeout_ns)
 

@@ -93,7 +93,7 @@ class PythonFirmware:
         """A fresh one, with nothing imported."""
         machine.observers.clear()
         self._runtime = runtime = Runtime(machine, self._chip, self._project)
-        Sampler(machine, runtime.modules, runtime.scheduler)
+        Sampler(runtime)
         return runtime, Importer(runtime, self._finder, self.modules)
 
     def _boot_file(self) -> Path | bytearray | None:

@@ -15,6 +15,8 @@ class Pixels:
 
     def show(self, pin: str, colours: Colours) -> None:
         """A strip has been written."""
+        if self._machine.is_peeking:
+            return
         if self._look not in self._machine.observers:
             self._machine.observers.append(self._look)
         self._unshown[pin] = colours

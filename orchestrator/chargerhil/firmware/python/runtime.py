@@ -50,6 +50,7 @@ class Runtime:
         self.modules: dict[str, Any] = {}
         self.search_path = ["", "/", "/lib"]
         self.claimed: set[Pin] = set()
+        self.pin_states: list[object] = [self.claimed]  # what sampling must put back
         self.at_exit: list[partial[object]] = []
         self.live_handlers: set[object] = set()  # timers and interrupts that keep a finished program alive
         self.is_past_boot = self.reloads_at_the_end = False

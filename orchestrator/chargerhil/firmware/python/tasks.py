@@ -128,7 +128,7 @@ class Scheduler:
         if due_ns <= machine.now_ns:
             task = heapq.heappop(queue)[2]
             machine.touch()
-            return task if not task.is_done else None
+            return task
         if machine.timers or machine.watchers:  # a handler may wake a task
             machine.wait(due_ns, lambda: len(queue) > size)
         else:
@@ -136,6 +136,11 @@ class Scheduler:
         return None
 
     def _step(self, task: Task) -> None:
+        if task.is_done:
+            self._tasks.pop(task, None)
+            if not task.is_awaited:
+                self.on_lost_error(task)
+            return
         self.current, error, task.to_throw, task.awaited, task.turn = task, task.to_throw, None, None, -1
         try:
             pause = task.coro.throw(error) if error else task.coro.send(None)
@@ -152,9 +157,10 @@ class Scheduler:
 
     def _finish(self, task: Task, value: object, error: BaseException | None) -> None:
         task.is_done, task.value, task.error, self.current = True, value, error, None
-        self._tasks.pop(task, None)
         if isinstance(error, Exception) and not task.waiters and not task.is_awaited:
-            self.on_lost_error(task)
+            self.wake(task)  # the others get one turn in which to await it
+        else:
+            self._tasks.pop(task, None)
         self.wake_all(task.waiters)
 
     def frames(self) -> Iterator[FrameType]:

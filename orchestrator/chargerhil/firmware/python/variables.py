@@ -16,8 +16,7 @@ from chargerhil.firmware.events import Value
 from chargerhil.firmware.python.checkpoints import STEP
 from chargerhil.firmware.python.crashes import Halted
 from chargerhil.firmware.python.inert import part_name
-from chargerhil.firmware.python.machine import Machine
-from chargerhil.firmware.python.tasks import Scheduler
+from chargerhil.firmware.python.runtime import Bound, Runtime
 
 IS_USERS = "__chargerhil_is_users__"  # in the globals of every module that has source
 EVERYTHING = "*"
@@ -47,8 +46,13 @@ def plain_value(value: Any, keys: Iterable[str]) -> Any:
 class Sampler:
     """A name is sought in the main file's globals, in running functions, and then in the other modules."""
 
-    def __init__(self, machine: Machine, modules: Mapping[str, Any], scheduler: Scheduler) -> None:
-        self._machine, self._modules, self._scheduler = machine, modules, scheduler
+    def __init__(self, runtime: Runtime) -> None:
+        machine = self._machine = runtime.machine
+        self._modules, self._scheduler, self._pin_states = (
+            runtime.modules,
+            runtime.scheduler,
+            runtime.pin_states,
+        )
         wanted = [each for each in machine.pins.variables if each != EVERYTHING]
         self._paths = {each: each.split(".") for each in wanted if _PATH.fullmatch(each)}
         self._expressions = {each: compile(each.strip(), "<report>", "eval") for each in wanted}
@@ -117,7 +121,7 @@ class Sampler:
             with suppress(Halted):
                 return self._peek(code, names, 0)
             self._runs_firmware.add(code)
-        saved = _save([*names.values(), *self._users_modules().values()])
+        saved = _save([*names.values(), *self._pin_states, *self._users_modules().values()])
         try:
             return self._peek(code, names, _MOST_STEPS)
         except Halted:
@@ -180,12 +184,9 @@ def _save(roots: list[Any]) -> list[tuple[Any, Any]]:
     while waiting and len(saved) < _MOST_SAVED:
         each = waiting.popleft()
         if type(each) not in _CONTAINERS:
-            is_pin = hasattr(type(each), "_runtime") and not isinstance(each, type)
-            if isinstance(each, type) or not (is_pin or _is_firmware_object(each)):
+            if isinstance(each, type) or not (isinstance(each, Bound) or _is_firmware_object(each)):
                 continue
             each = vars(each)
-            if is_pin:
-                saved[id(each)] = each, dict(each)
         if id(each) not in saved:
             saved[id(each)] = each, copy.copy(each)
             if type(each) is dict:
