@@ -5,7 +5,9 @@ import tempfile
 import time
 from pathlib import Path
 
-import chargerhil
+from chargerhil.bench.virtual.rig import VirtualBench
+from chargerhil.run.job import Job, run_job
+from chargerhil.scenario.case import load_case
 from tests.benchmarks.bench_virtual import PRODUCT, report
 from tests.support.scenarios import scenario, write
 
@@ -43,7 +45,7 @@ def cpu_s(folder, steps, **keys):
     path, times_s = write(folder / "scenario.yaml", scenario(*steps, **keys)), []
     for _ in range(ROUNDS):
         began_s = time.process_time()
-        result = chargerhil.run(path)
+        result = run_job(Job(load_case(path), "typ", 0), VirtualBench(), None)
         times_s.append(time.process_time() - began_s)
         assert result.verdict == "pass", result.message
     return min(times_s), result.duration_s

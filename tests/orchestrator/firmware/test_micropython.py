@@ -248,8 +248,9 @@ def test_a_ports_own_name_is_an_error_until_it_is_made_inert(main):
 
 # The names on the library pages of MicroPython's documentation, for what the manual says is simulated.
 DOCUMENTED = {
-    "machine": """mem8 mem16 mem32 reset soft_reset reset_cause bootloader disable_irq enable_irq freq idle sleep
-        lightsleep deepsleep wake_reason unique_id time_pulse_us bitstream rng IDLE SLEEP DEEPSLEEP PWRON_RESET
+    "machine": """mem8 mem16 mem32 reset soft_reset reset_cause bootloader disable_irq enable_irq freq
+        idle sleep lightsleep deepsleep wake_reason unique_id time_pulse_us bitstream rng
+        IDLE SLEEP DEEPSLEEP PWRON_RESET
         HARD_RESET WDT_RESET DEEPSLEEP_RESET SOFT_RESET WLAN_WAKE PIN_WAKE RTC_WAKE SoftI2C SoftSPI UART""",
     "machine.Pin": """init value on off irq low high mode pull drive toggle board cpu IN OUT OPEN_DRAIN ALT
         ALT_OPEN_DRAIN ANALOG PULL_UP PULL_DOWN PULL_HOLD DRIVE_0 IRQ_FALLING IRQ_RISING IRQ_LOW_LEVEL""",
@@ -259,8 +260,8 @@ DOCUMENTED = {
     "machine.Timer": "init deinit ONE_SHOT PERIODIC",
     "machine.WDT": "feed",
     "machine.RTC": "datetime init now deinit alarm alarm_left alarm_cancel irq memory ALARM0",
-    "time": """gmtime localtime mktime sleep sleep_ms sleep_us ticks_ms ticks_us ticks_cpu ticks_add ticks_diff
-        time time_ns""",
+    "time": """gmtime localtime mktime sleep sleep_ms sleep_us ticks_ms ticks_us ticks_cpu ticks_add
+        ticks_diff time time_ns""",
     "asyncio": """create_task current_task run sleep sleep_ms wait_for wait_for_ms gather Task Event
         ThreadSafeFlag Lock open_connection start_server Stream Server get_event_loop new_event_loop""",
     "asyncio.Loop": """create_task run_forever run_until_complete stop close set_exception_handler

@@ -103,6 +103,8 @@ class ADC(Bound):
         return counts << 16 - self._bits | counts >> 2 * self._bits - 16
 
     def read_uv(self) -> int:
+        # The default was 0 dB and is now 11 dB. Raw counts were scaled for the old one; volts suit either.
+        self._attenuations.setdefault(self._pin, ADC.ATTN_11DB)
         low_v, span_v = self._range_v()
         return round((low_v + span_v * self._counts() / (1 << self._bits)) * 1000) * 1000
 
