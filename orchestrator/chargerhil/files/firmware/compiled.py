@@ -43,6 +43,9 @@ class ArduinoSection(WithCommands):
     stand_ins: dict[Annotated[str, Field(pattern=r"^\w[\w./:>+-]*$")], _Answer] = Field(
         {}, description="A file for a header, or an answer for a call on an inert part."
     )
+    is_strict: bool = Field(
+        True, alias="strict", description="Whether overflows and stray indexes fail the run."
+    )
     is_connected: bool = Field(True, alias="connected", description="Whether inert radios join at once.")
     console: (
         Annotated[Literal["Serial", "Serial1", "Serial2"], one_of("port", "Serial", "Serial1", "Serial2")]

@@ -25,7 +25,7 @@ class Builder:
         self._takes_any_variable = ALL_VARIABLES in variables
         self._copies = Copies(plan, variables, toolchain.known_words(), folder)
         self._by_name = {name: target for target, name in self._copies.names.items()}
-        self._by_path = {path.as_posix(): path for path in plan.sources.files}
+        self._by_path = {path.as_posix(): path for path in self._copies.tokens}
         self._units = dict.fromkeys(
             [MAIN_UNIT, *(self._copies.names[each] for each in plan.sources.project.units)], False
         )
@@ -82,6 +82,7 @@ class Builder:
     def _mend(self, found: list[Problem]) -> bool:
         """Change what may help. False if nothing can."""
         copies = self._copies
+        copies.inert_headers = self._headers("inert")
         was_open = copies.made_up.is_open
         copies.made_up.is_open = bool(self._headers("inert")) or Absent("library", "FastLED") in self._absent
         own = [each for each in found if not any(name == VARIABLE_FILE for name, _ in each.places)]

@@ -25,19 +25,25 @@ class Copies:
 
     def __init__(self, plan: Plan, variables: tuple[str, ...], known: set[str], folder: Path) -> None:
         self._plan, self._folder, self._project = plan, folder, plan.sources.project
-        self.tokens = {path: Tokens(source.text) for path, source in plan.sources.files.items()}
+        files = plan.sources.files
+        self.tokens = {path: Tokens(source.text) for path, source in files.items() if not source.is_data}
         self.made_up = MadeUp(list(self.tokens.values()), plan.section.is_connected)
         self.keeps_overloads = False
-        targets = [
-            *self.tokens,
-            *(each for file in plan.sources.files.values() for each in file.includes.values()),
-        ]
+        absent = (
+            each for file in files.values() for each in file.includes.values() if isinstance(each, Absent)
+        )
+        targets: list[Path | Absent] = [*self.tokens, *absent]
+        self._c_files = {
+            each for path in files if path.suffix == ".c" for each in (path, *files[path].includes.values())
+        }
         self.names = {each: _file_name(at, each) for at, each in enumerate(dict.fromkeys(targets))}
         self._macros = {use[1] for use in uses(list(self.tokens.values()), "define")} | set(plan.defines)
         self.known = known | self._macros
         self._globals = {path: dict(file_level_names(tokens)) for path, tokens in self.tokens.items()}
         self._watched = self._place_variables(variables)
         self._answered: set[str] = set()
+        self._written: dict[str, int] = {}
+        self.inert_headers: list[str] = []
 
     def write(self) -> None:
         """Write them all, with the names made up so far."""
@@ -59,19 +65,15 @@ class Copies:
         edits = Edits(self.tokens[path])
         rewriting.narrow_longs(edits, self.keeps_overloads)
         rewriting.spell_binary_names(edits, self._macros | self._globals[path].keys())
-        if path.suffix != ".c" and not self._is_read_as_c(path):
+        if path not in self._c_files:
             rewriting.use_virtual_libc(edits)
             rewriting.let_time_pass_in_endless_loops(edits)
             self.made_up.edit(edits)
-            self.made_up.edit_members(edits, self.known)
+            self.made_up.edit_members(edits)
             if self.made_up.is_open:
                 blank_unknown_macros(edits, self.known)
             self._give_answers(edits)
         return edits
-
-    def _is_read_as_c(self, path: Path) -> bool:
-        files = self._plan.sources.files
-        return any(each.suffix == ".c" and path in files[each].includes.values() for each in files)
 
     def _give_answers(self, edits: Edits) -> None:
         tokens = edits.tokens
@@ -83,7 +85,7 @@ class Copies:
                 if (
                     tokens.words[at : last + 1 : 2] == names
                     and is_chain
-                    and not (use.is_member or use.is_declaration)
+                    and not (use.is_member or use.is_declaration or tokens[last + 1] == "=")
                 ):
                     edits.blank(at, last)
                     value = json.dumps(answer, ensure_ascii=False)
@@ -101,9 +103,14 @@ class Copies:
             target = includes.get(found[2])
             if isinstance(target, Absent) and target.kind == "standard":
                 return f"#include <{target.name}>"
-            return f'#include "{self.names[target]}"' if target else found[0]
+            name = self.names.get(target) if target else None
+            return f'#include "{name or Path(str(target)).as_posix()}"' if target else found[0]
 
-        text = line_directive(path, 1) + INCLUDE.sub(redirected, edits.text()) + "\n\n"
+        text = INCLUDE.sub(redirected, edits.text())
+        if self.inert_headers and "error" in text:  # a check of settings that an inert header would have made
+            stems = "|".join(re.escape(Path(name).stem) for name in self.inert_headers)
+            text = re.sub(rf"(?m)^[ \t]*#[ \t]*error.*\b({stems})\b.*", "", text)
+        text = line_directive(path, 1) + text + "\n\n"
         is_unit = path.suffix.lower() in (".cpp", ".cc", ".cxx", ".c")
         return f'#include "sketch.h"\n{text}{self._watches(path)}' if is_unit else text
 
@@ -117,8 +124,8 @@ class Copies:
 
     def _unit_with(self, name: str) -> Path | None:
         files = self._plan.sources.files
-        homes = [path for path in files if name in self._globals[path]]
-        homes = homes or [path for path in files if name in self.tokens[path].places]
+        homes = [path for path in self.tokens if name in self._globals[path]]
+        homes = homes or [path for path in self.tokens if name in self.tokens[path].places]
         for home in homes:  # it grows, outwards through the includes
             if home in self._project.tabs:
                 return None
@@ -169,6 +176,9 @@ class Copies:
         return lines + [f"#define {name} {name}" for name in pins if "_" in name or name == "A0"]
 
     def _write(self, name: str, text: str) -> None:
+        if self._written.get(name) == hash(text):
+            return
+        self._written[name] = hash(text)
         (self._folder / name).write_text(text, encoding="utf-8", errors="surrogateescape", newline="\n")
 
 

@@ -105,7 +105,7 @@ class MadeUp:
                 if tokens[at - 1] in (")", "const"):
                     edits[at] = ""
 
-    def edit_members(self, edits: Edits, known: set[str]) -> None:
+    def edit_members(self, edits: Edits) -> None:
         """Do the same for members that nothing declares, and end loops that read until a server hangs up."""
         tokens = edits.tokens
         for at, word in enumerate(tokens.words):
@@ -117,7 +117,7 @@ class MadeUp:
             ):
                 if is_reading:
                     edits[at] = "hil_closed"
-                elif word not in known:
+                elif word != "addLeds":  # FastLED.h needs the pin
                     edits.blank(at + 1, at + use.after_arguments - 1)
 
     def _edit_use(self, edits: Edits, use: Use) -> None:

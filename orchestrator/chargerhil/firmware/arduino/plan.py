@@ -59,6 +59,7 @@ def make_plan(product: ProductFile) -> Plan:
     )
     defines = board.defines | sources.project.defines | section.macros
     defines["HIL_CONSOLE"] = str(list(_CONSOLES).index(console))
+    defines["HIL_STRICT"] = str(int(section.is_strict))
     if product.adc_reference_v:
         defines |= {"HIL_ADC_ZERO_V": "{0,0,0,0}", "HIL_A0_RANGE_V": repr(product.adc_reference_v)}
         defines["HIL_ADC_SPAN_V"] = "{" + f"{product.adc_reference_v}," * 4 + "}"
@@ -94,12 +95,12 @@ def _number_pins(plan: Plan, product: ProductFile, code: str) -> None:
 
 def _pin_number(plan: Plan, name: str, code: str, depth: int = 0) -> int:
     """A pin may also go by the sketch's own name for it, or by a name of the real board's that ours lacks."""
+    if (number := plan.board.pin_number(name)) is not None:
+        return number
     definition = rf"(?:#\s*define\s+{re.escape(name)}[ \t]+|\w[ \t]+{re.escape(name)}\s*=\s*)\(?\s*(\w+)"
     values = {plan.defines[name]} if name in plan.defines else set(re.findall(definition, code))
     if len(values) == 1 and depth < 5 and values != {name}:
         return _pin_number(plan, values.pop(), code, depth + 1)
-    if (number := plan.board.pin_number(name)) is not None:
-        return number
     if values:
         raise ValueError(f"the sketch gives {name} more than one value; use the pin's number")
     if not name.isidentifier() or not re.search(rf"\b{name}\b", code):

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -14,6 +15,7 @@ from chargerhil.firmware.arduino.project import UNITS, Project
 from chargerhil.firmware.arduino.tokens import read_source
 
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)[>"]', re.MULTILINE)
+_BYTE_ARRAY = re.compile(r"(unsigned (char|short)|uint(8|16)_t)[ \w]+\[\w*\][ \w]*=\s*\{\s*\d")
 _NOT_COMPILED = {"examples", "example", "test", "tests", "extras", "docs"}
 
 
@@ -32,6 +34,13 @@ class Source:
     text: str
     includes: dict[str, Path | Absent]
     brings: list[Path]
+
+    @cached_property
+    def is_data(self) -> bool:
+        """Whether it is one array, such as a picture. Some projects have thousands, and they need no copy."""
+        text = self.text
+        is_array = text.count(",") > 30 and text.count(";") == 1 and _BYTE_ARRAY.search(text[:2000])
+        return bool(is_array) and self.path.suffix == ".h" and not self.includes
 
 
 @cache
@@ -65,9 +74,11 @@ class Sources:
         self._libraries = list(_libraries([*section.libraries, *project.library_folders]))
         self._listings: dict[Path, dict[str, str]] = {}
         self._library_of: dict[Path, Library] = {}
-        waiting = project.tabs + project.units
+        replaced = {Path(name).stem.lower() for name in (*section.inert, *self._stand_ins)}
+        project.units = [each for each in project.units if each.stem.lower() not in replaced]
+        waiting = deque(project.tabs + project.units)
         while waiting:
-            if (path := waiting.pop(0)) not in self.files:
+            if (path := waiting.popleft()) not in self.files:
                 source = self.files[path] = self._read(path)
                 waiting += [
                     each for each in source.includes.values() if isinstance(each, Path)
@@ -79,7 +90,8 @@ class Sources:
 
     def _read(self, path: Path) -> Source:
         text, library = read_source(path), self._library_of.get(path)
-        includes = {name: self._resolve(name, path, mark == '"') for mark, name in INCLUDE.findall(text)}
+        named = INCLUDE.findall(text) if "include" in text else []
+        includes = {name: self._resolve(name, path, mark == '"') for mark, name in named}
         companions = [path.with_suffix(suffix) for suffix in UNITS if self.project.takes_companions]
         brings = library.units if library else [each for each in companions if each.is_file()]
         if library:

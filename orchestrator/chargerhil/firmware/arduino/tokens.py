@@ -15,6 +15,7 @@ _TOKEN = re.compile(
         |^[ \t]*\#[ \t]*(?:include[ \t]*<[^>\n]*>|include[ \t]*"[^"\n]*"
         |(?:pragma|error|warning|line)\b(?:\\\n|[^\n])*))
     |R"(?P<fence>[^\s()\\]{0,16})\(.*?\)(?P=fence)"|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])+'
+    |(?:0[xX][\da-fA-F]+,[ \t]*|\d+,[ \t]*){4}(?:\s*0[xX][\da-fA-F]+,|\s*\d+,)*+  # a picture or a font
     |\.?\d(?:[eEpP][+-]|'\w|[\w.])*|[^\W\d]\w*|::|->|&&|\|\||[=!<>]=|\#\#|\n|\S""",
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )

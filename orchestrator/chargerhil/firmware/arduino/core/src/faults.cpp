@@ -15,18 +15,18 @@ struct Place { const char *file; uint32_t line, column; };
 
 }  // namespace hil
 
-#define HIL_CHECK(name, cause) \
+#define HIL_CHECK(name, is_fatal, cause) \
     extern "C" void hil_##name(hil::Place *place) __asm__(HIL_SYMBOL(__USER_LABEL_PREFIX__) "__ubsan_handle_" #name); \
-    void hil_##name(hil::Place *place) { hil::crash(cause, place->file, place->line); }
+    void hil_##name(hil::Place *place) { if (is_fatal) hil::crash(cause, place->file, place->line); }
 #define HIL_SYMBOL(prefix) HIL_QUOTED(prefix)
 #define HIL_QUOTED(prefix) #prefix
 
-HIL_CHECK(divrem_overflow, "division by zero")
-HIL_CHECK(type_mismatch_v1, "use of a null pointer")
-HIL_CHECK(out_of_bounds, "an index outside its array")
-HIL_CHECK(add_overflow, "signed overflow in an addition")
-HIL_CHECK(sub_overflow, "signed overflow in a subtraction")
-HIL_CHECK(mul_overflow, "signed overflow in a multiplication")
-HIL_CHECK(negate_overflow, "signed overflow in a negation")
-HIL_CHECK(shift_out_of_bounds, "a shift by more bits than the value has")
-HIL_CHECK(missing_return, "a function ended without returning its value")
+HIL_CHECK(divrem_overflow, true, "division by zero")
+HIL_CHECK(type_mismatch_v1, true, "use of a null pointer")
+HIL_CHECK(out_of_bounds, hil::board.is_strict, "an index outside its array")
+HIL_CHECK(add_overflow, hil::board.is_strict, "signed overflow in an addition")
+HIL_CHECK(sub_overflow, hil::board.is_strict, "signed overflow in a subtraction")
+HIL_CHECK(mul_overflow, hil::board.is_strict, "signed overflow in a multiplication")
+HIL_CHECK(negate_overflow, hil::board.is_strict, "signed overflow in a negation")
+HIL_CHECK(shift_out_of_bounds, hil::board.is_strict, "a shift by more bits than the value has")
+HIL_CHECK(missing_return, true, "a function ended without returning its value")

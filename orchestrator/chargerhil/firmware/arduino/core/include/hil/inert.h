@@ -8,7 +8,8 @@
     template <class... A> Inert name(HIL_PARAMETERS) const { return hil_call(#name, truth, HIL_ARGUMENTS); }
 #define HIL_TYPE(name) \
     template <class... A> name(hil::Arg, HIL_PARAMETERS) : name() {} \
-    template <class T, HIL_IF(!std::is_base_of_v<name, T>)> name(const T &from) : Inert(hil::Part{#name, hil::truth_of(from)}) {} \
+    template <class T, HIL_IF(!hil::is_inert<T>)> name(const T &from) : Inert(hil::Part{#name, hil::truth_of(from)}) {} \
+    explicit name(const hil::Inert &from) : Inert(hil::Part{#name, from.hil_part.truth}) {} \
     constexpr name() : Inert(hil::Part{#name}) {} \
     using Inert::operator=;
 
@@ -17,8 +18,7 @@ namespace hil {
 struct Part { const char *name; bool truth = true; };
 
 template <class T> bool truth_of(const T &value) {
-    if constexpr (is_inert<T>) return value.hil_part.truth;
-    else if constexpr (std::is_same_v<T, int>) return value;
+    if constexpr (std::is_same_v<T, int>) return value;
     else return true;
 }
 
@@ -35,6 +35,10 @@ struct Inert : Stream, InertMark {
     operator int() const { return answer_inert(hil_part.name), 0; }
     template <class T, HIL_IF(std::is_same_v<T, bool>)> operator T() const { return answer_inert(hil_part.name), hil_part.truth; }
     template <class T, HIL_IF(is_plain<T>), class = void> operator T() const { return T(); }
+    template <class T, HIL_IF(is_inert<T> && std::is_default_constructible_v<T>)> operator T &() const {
+        auto &other = the<std::remove_cv_t<T>>();
+        return other.hil_part.truth = hil_part.truth, other;
+    }
     template <class T> operator T *() const {
         using Plain = std::remove_cv_t<T>;
         alignas(16) static char zeros[4096];

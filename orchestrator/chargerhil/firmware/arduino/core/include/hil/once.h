@@ -1,7 +1,7 @@
 // What must be defined once in a program. It follows the sketch's main file.
 
 namespace hil {
-extern const Board board = {HIL_ADC_US * US, HIL_BUSY_LIMIT_MS * MS, HIL_TX_BUFFER_BYTES};
+extern const Board board = {HIL_ADC_US * US, HIL_BUSY_LIMIT_MS * MS, HIL_TX_BUFFER_BYTES, HIL_STRICT};
 }
 
 extern "C" {

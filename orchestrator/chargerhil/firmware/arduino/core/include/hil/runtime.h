@@ -22,6 +22,7 @@ struct InertMark {};
 struct Board {
     Ns adc_ns, busy_limit_ns;  // how long a sketch may go without yielding, if there is a limit
     int tx_buffer_bytes;
+    bool is_strict;
 };
 extern const Board board;
 
