@@ -16,11 +16,15 @@ class UsbBoard:
 
 
 def usb_boards() -> list[UsbBoard]:
-    """All that are plugged in."""
-    from adafruit_board_toolkit.circuitpython_serial import data_comports, repl_comports
+    """All that are plugged in. Where the system cannot list them, ports must be named."""
+    try:
+        from adafruit_board_toolkit.circuitpython_serial import data_comports, repl_comports
 
+        listed = (("console", repl_comports()), ("data", data_comports()))
+    except (AttributeError, OSError):  # a system library that lacks a function
+        return []
     boards: dict[str, UsbBoard] = {}
-    for kind, ports in (("console", repl_comports()), ("data", data_comports())):
+    for kind, ports in listed:
         for port in ports:
             number = str(port.serial_number).upper()
             setattr(boards.setdefault(number, UsbBoard(number)), kind, str(port.device))
