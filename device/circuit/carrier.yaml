@@ -30,6 +30,8 @@ pins:
   chrg_high: GP21
   cell_open: GP22
 watch: {led: GP16, watch2: GP17, watch3: GP20}
+# U15 drives the inputs, so a Pico 2 works too.
+buffered_inputs: true
 buttons: {button1: GP8, button2: GP9}
 # R88, between BAT and the PACK terminal, where a product that keeps its charger is connected.
 loop_resistance: 0.1ohm
