@@ -27,6 +27,8 @@ _ROW_US = const(140)
 _PLACE_US = const(90)
 _CELL_US = const(190)
 _MODEL_US = const(260)
+_PROTECTOR_US = const(110)
+_POWER_PATH_US = const(40)
 _CHARGING_US = const(190)
 _NO_CELL_US = const(190)
 _BAT_US = const(280)
@@ -85,6 +87,8 @@ class Engine:
         self._select_level = self._select_bit if run.get("select_active_high", True) else 0
         self._chrg_bit, self._done_bit = _bit_of("chrg", run), _bit_of("done", run)
         self._chip_bits = self._enable_bit | self._select_bit | self._chrg_bit | self._done_bit
+        self._model_us = _MODEL_US + _PROTECTOR_US * ("protection" in run["cell"])
+        self._model_us += _POWER_PATH_US * charger.chip.has_power_path
         self._budget_us: int = pace["budget_us"]
         self._sample_ticks: int = pace["sample_ticks"]
         self._cell_ticks: int = run["cell_ticks"]
@@ -183,7 +187,7 @@ class Engine:
             charger.tick()
             status, stages = charger.status, self.stages
             vbat_v, vin_v = charger.vbat_v, charger.vin_pin_v
-            spent_us += _MODEL_US + _NO_CELL_US if charger.battery else _MODEL_US
+            spent_us += self._model_us + _NO_CELL_US if charger.battery else self._model_us
             stages.vprog_v = charger.vprog_v
             stages.vtemp_v = charger.temp_ratio * vin_v
             row = charger.row

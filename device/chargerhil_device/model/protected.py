@@ -23,15 +23,19 @@ class ProtectedCharger(Charger):
         super().__init__(settings, cell, cell_step_s)
         self.protector = Protector(cell["protection"])
         self.parts = (self, self.cell, self.protector)
+        # Bound once, since finding a base class's method costs the board as much as calling it.
+        self._chip_tick, self._chip_inputs = super().tick, super().take_inputs
         self._shown_cut = 0
         self._is_behind_diode = self._product_holds_cut = False
 
     def take_inputs(self, row: "Row") -> bool:
         """A cell that is given a new charge has a protector to match."""
-        battery, capacitor_v = self.battery, self._capacitor_v
-        is_placed = Charger.take_inputs(self, row)
         protector = self.protector
-        if is_placed:
+        if not (protector.cut or row.battery or row.cell_segment >= 0):
+            return self._chip_inputs(row)
+        battery, capacitor_v = self.battery, self._capacitor_v
+        is_placed = self._chip_inputs(row)
+        if is_placed and (protector.cut or protector.ticks or self.cell.emf_v < protector.over_discharge_v):
             protector.place(self.cell.emf_v)
         if row.battery:
             protector.ticks = 0
@@ -60,11 +64,16 @@ class ProtectedCharger(Charger):
         if cut != self._shown_cut:
             self._shown_cut = cut
             self._follow_cut()
-        Charger.tick(self)
-        if self.row.battery:
-            return
+        self._chip_tick()
         if not cut:
-            protector.watch(self.vbat_v, self.cell_a)
+            if not self.battery and (
+                not protector.over_discharge_v <= self.vbat_v <= protector.over_voltage_v
+                or self.cell_a < protector.least_a
+                or protector.ticks
+            ):
+                protector.watch(self.vbat_v, self.cell_a)
+            return
+        if self.row.battery:
             return
         self.status |= cut
         emf_v = self.cell.emf_v

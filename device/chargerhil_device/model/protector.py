@@ -22,7 +22,7 @@ class Protector:
         self.release_v: float = spec["release_v"]
         self.over_voltage_v: float = spec["over_voltage_v"]
         self.over_voltage_release_v: float = spec["over_voltage_release_v"]
-        self._least_a: float = -spec["over_current_a"]
+        self.least_a: float = -spec["over_current_a"]
         self._delay_ticks = {
             OVER_DISCHARGE: spec["over_discharge_ticks"],
             OVER_CURRENT: spec["over_current_ticks"],
@@ -37,7 +37,7 @@ class Protector:
 
     def watch(self, cell_v: float, cell_a: float) -> None:
         """A tick with both switches closed. A limit must stay passed for its delay."""
-        if cell_a < self._least_a:
+        if cell_a < self.least_a:
             passed = OVER_CURRENT
         elif cell_v < self.over_discharge_v:
             passed = OVER_DISCHARGE

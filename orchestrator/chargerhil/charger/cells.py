@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from chargerhil.charger.settings import CellSettings, ProtectorSettings, ticks_of
 from chargerhil.files.cell import BUILTIN_CELLS_DIR, CellFile, load_cell_file
@@ -64,10 +63,6 @@ class Pack:
             drain_a=self.drain_a or None,
             protection=protector,
         )
-
-    def settings(self) -> dict[str, Any]:
-        """The same, as the wire takes it."""
-        return self.cell_settings(0.002).wire()
 
 
 def _protector(protection: Protection, tick_s: float) -> ProtectorSettings:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from chargerhil.charger.cells import Pack
 from chargerhil.charger.parameters import parameter_values, parse_overrides
@@ -139,10 +138,6 @@ class Circuit:
     def junction_c(self, ambient_c: float, vin_pin_v: float, vbat_v: float, ichg_a: float) -> float:
         """The temperature of the die."""
         return ambient_c + self.values["theta_ja"] * max(vin_pin_v - vbat_v, 0) * ichg_a
-
-    def settings(self, tick_s: float, speed: float) -> dict[str, Any]:
-        """The same, as the wire takes it."""
-        return self.chip_settings(tick_s, speed).wire()
 
     def chip_settings(self, tick_s: float, speed: float) -> ChipSettings:
         """What the model's `Settings` is made from."""
