@@ -113,6 +113,15 @@ def test_ble_appears_connected_unless_the_product_says_not(code):
         assert sent(bench) == expected
 
 
+def test_hid_libraries_find_their_device(code):
+    source = """
+        import usb_hid
+        assert not hasattr(usb_hid.devices, "send_report")
+        print([each.usage for each in usb_hid.devices if each.usage_page == 1 and each.send_report])
+    """
+    assert code(source).run(S) == ["[6, 2]"]
+
+
 def test_a_central_connects_to_raw_bluetooth(main):
     source = """
         import bluetooth

@@ -63,12 +63,14 @@ class Releasing(Bound):
 class PinUser(Releasing):
     """Holds a pin until `deinit`."""
 
+    _read_at: object = None  # the machine's inputs when `_reading` was taken
+
     def __init__(self, pin: Pin) -> None:
         self._machine, self._pin = self._runtime.machine, claim(self._runtime, pin)
 
     def deinit(self) -> None:
         if self._pin is not _GONE:
-            pin, self._pin = self._pin, _GONE
+            pin, self._pin, self._read_at = self._pin, _GONE, None
             self._runtime.claimed.discard(pin)
             self._machine.touch()
             self._machine.drive(pin.wired_as, None)
@@ -77,18 +79,18 @@ class PinUser(Releasing):
 class DigitalInOut(PinUser):
     """A GPIO, which starts as an input with no pull."""
 
-    _direction = Direction.INPUT
-    _drive_mode = DriveMode.PUSH_PULL
-    _pull: Pull | None = None
-    _pull_word: interface.Pull = None
-    _level = False
-    _high: bool | None = True  # what a true value drives
-    _is_driving = False
+    def __init__(self, pin: Pin) -> None:
+        super().__init__(pin)
+        self._direction, self._drive_mode = Direction.INPUT, DriveMode.PUSH_PULL
+        self._pull: Pull | None = None
+        self._pull_word: interface.Pull = None
+        self._high: bool | None = True  # what a true value drives
+        self._level = self._is_driving = False
 
     def switch_to_output(self, value: object = False, drive_mode: DriveMode = DriveMode.PUSH_PULL) -> None:
         self._direction, self._drive_mode = Direction.OUTPUT, drive_mode
         self._high = None if drive_mode is DriveMode.OPEN_DRAIN else True
-        self._pull = self._pull_word = None
+        self._pull = self._pull_word = self._read_at = None
         self.value = bool(value)
 
     def switch_to_input(self, pull: Pull | None = None) -> None:
@@ -109,8 +111,17 @@ class DigitalInOut(PinUser):
 
     @property
     def value(self) -> bool:
-        self._machine.touch()
-        return self._level if self._is_driving else self._runtime.read_level(self._pin, self._pull_word)
+        machine, pin = self._machine, self._pin
+        machine.touch()
+        if self._is_driving:
+            return self._level
+        if self._read_at is machine.inputs and (pin.is_wired or not self._runtime.drivers.active):
+            machine.wired_reads += pin.is_wired
+            return self._reading
+        self._reading: bool = self._runtime.read_level(pin, self._pull_word)
+        if (self._pull or not pin.may_float) and not self._runtime.drivers.active:
+            self._read_at = machine.inputs
+        return self._reading
 
     @value.setter
     def value(self, value: object) -> None:
@@ -119,8 +130,10 @@ class DigitalInOut(PinUser):
         self._level = bool(value)
         level = self._level and self._high
         self._is_driving = level is not None
-        self._machine.touch()
-        self._machine.drive(self._pin.wired_as, level)
+        machine, wire = self._machine, self._pin.wired_as
+        machine.touch()
+        if machine.driven.get(wire, ...) is not level:
+            machine.drive(wire, level)
 
     @property
     def pull(self) -> Pull | None:
@@ -132,7 +145,7 @@ class DigitalInOut(PinUser):
         self._require(Direction.INPUT, "Pull not used when direction is output.")
         if pull is not None and not isinstance(pull, Pull):
             raise TypeError("pull must be of type Pull or None")
-        self._pull, self._pull_word = pull, pull_word(pull)
+        self._pull, self._pull_word, self._read_at = pull, pull_word(pull), None
 
     @property
     def drive_mode(self) -> DriveMode:
@@ -164,9 +177,12 @@ class AnalogIn(PinUser):
         machine, pin = self._machine, self._pin
         machine.touch()
         machine.wired_reads += pin.is_wired
-        pins = machine.pins
-        counts = int(pins.read_adc_v(pin.wired_as) / pins.adc_reference_v * _ADC_COUNTS + 0.5)
-        return counts << 4 | counts >> 8 if 0 <= counts < _ADC_COUNTS else _FULL_SCALE * (counts > 0)
+        if self._read_at is not machine.inputs:
+            pins = machine.pins
+            counts = max(0, int(pins.read_adc_v(pin.wired_as) / pins.adc_reference_v * _ADC_COUNTS + 0.5))
+            self._reading = counts << 4 | counts >> 8 if counts < _ADC_COUNTS else _FULL_SCALE
+            self._read_at = None if pin.may_float else machine.inputs
+        return self._reading
 
     @property
     def reference_voltage(self) -> float:

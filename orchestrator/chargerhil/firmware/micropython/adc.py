@@ -44,6 +44,7 @@ class ADC(Bound):
         )
         self._bits = _BITS.get(self._mcu, 12)
         self._pin = self._input(id)
+        self._read_with: object = None
         self.init(**options)
 
     def _input(self, given: Any) -> Pin | None:
@@ -88,9 +89,13 @@ class ADC(Bound):
         machine, pin = self._machine, self._pin
         machine.touch()
         machine.wired_reads += bool(pin and pin.is_wired)
-        volts = machine.pins.read_adc_v(pin.wired_as) if pin else _RP2_SENSOR_V
-        low_v, span_v = self._range_v()
-        return min(max(0, int((volts - low_v) / span_v * (1 << self._bits) + 0.5)), (1 << self._bits) - 1)
+        setting = machine.inputs, self._bits, self._attenuations.get(pin)
+        if setting != self._read_with or (pin and pin.may_float):
+            volts = machine.pins.read_adc_v(pin.wired_as) if pin else _RP2_SENSOR_V
+            low_v, span_v = self._range_v()
+            counts = int((volts - low_v) / span_v * (1 << self._bits) + 0.5)
+            self._read_with, self._reading = setting, min(max(0, counts), (1 << self._bits) - 1)
+        return self._reading
 
     def read(self) -> int:
         if self._mcu == "esp8266" and self._pin is None:

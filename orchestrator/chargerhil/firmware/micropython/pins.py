@@ -56,6 +56,8 @@ class _Line:
         self.pull: Pull = None
         self.stop_irq: Callable[[], None] | None = None
         self.pwm: Pwm | None = None
+        self.reading = 0
+        self.read_at: object = None  # the machine's inputs when the reading was taken
 
 
 class _Named:
@@ -95,6 +97,7 @@ class Pin(Bound):
         self, mode: int | None = -1, pull: int | None = -1, value: object = None, **options: Any
     ) -> None:
         line, held = self._line, self._runtime.chip.held
+        line.read_at = None
         if pull != -1 or self._runtime.project.mcu == "rp2040":
             line.pull = "up" if pull == Pin.PULL_UP else "down" if pull == Pin.PULL_DOWN else None
         if value is not None:
@@ -129,9 +132,16 @@ class Pin(Bound):
         if x is not _KEEP:
             line.level = bool(x)
             return self._apply()
-        self._machine.touch()
-        driven = self._driven() if line.mode else None
-        return int(self._runtime.read_level(line.pin, line.pull) if driven is None else driven)
+        machine, pin = self._machine, line.pin
+        machine.touch()
+        if line.mode and (driven := self._driven()) is not None:
+            return int(driven)
+        if line.read_at is machine.inputs:
+            machine.wired_reads += 1
+        else:
+            line.reading = int(self._runtime.read_level(pin, line.pull))
+            line.read_at = machine.inputs if pin.is_wired and (line.pull or not pin.may_float) else None
+        return line.reading
 
     __call__ = value
 

@@ -74,7 +74,10 @@ def _is_installed(value: object) -> bool:
 
 
 def _inert_cause(error: BaseException) -> str | None:
-    return next(filter(None, map(part_name, _involved(error))), None)
+    entry = _last_own_entry(error)
+    is_in_a_library = entry and entry.tb_frame.f_globals.get(ORIGIN) == "installed"
+    handed = entry.tb_frame.f_locals.values() if entry and is_in_a_library else ()
+    return next(filter(None, map(part_name, (*_involved(error), *handed))), None)
 
 
 def _involved(error: BaseException) -> Iterator[object]:

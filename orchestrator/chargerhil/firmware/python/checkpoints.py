@@ -15,6 +15,7 @@ from typing import Literal
 from chargerhil.firmware.python.syntax import BoardSyntax
 
 STEP = "__chargerhil_step__"
+CHECK = "__chargerhil_check__"
 CAUGHT = "__chargerhil_caught__"
 DRIVER = "__chargerhil_driver__"
 ORIGIN = "__chargerhil_origin__"  # in each module's globals
@@ -81,17 +82,22 @@ def _add_checkpoint(node: ast.AST) -> None:
     if isinstance(node, ast.FunctionDef) and node.name == "__del__":
         node.name = "__del_unused__"  # a board never calls it; the host would, at any moment
     if isinstance(node, ast.While | ast.For | ast.AsyncFor | ast.FunctionDef | ast.AsyncFunctionDef):
-        _prepend(STEP, node.body)
+        _prepend(_step(node.body[0]), node.body)
     elif isinstance(node, ast.ExceptHandler):
-        _prepend(CAUGHT, node.body, bool(node.type and "ImportError" in ast.unparse(node.type)))
+        expects_import_error = bool(node.type and "ImportError" in ast.unparse(node.type))
+        _prepend(_call(CAUGHT, node.body[0], expects_import_error), node.body)
     elif isinstance(node, ast.Try) and node.finalbody:
-        _prepend(CAUGHT, node.finalbody)
+        _prepend(_call(CAUGHT, node.finalbody[0]), node.finalbody)
     elif isinstance(node, ast.comprehension):
-        node.ifs.insert(0, _call(STEP, node.iter))
+        node.ifs.insert(0, _step(node.iter))
 
 
-def _prepend(name: str, body: list[ast.stmt], *arguments: bool) -> None:
-    body.insert(0, ast.copy_location(ast.Expr(_call(name, body[0], *arguments)), body[0]))
+def _prepend(checkpoint: ast.expr, body: list[ast.stmt]) -> None:
+    body.insert(0, ast.copy_location(ast.Expr(checkpoint), body[0]))
+
+
+def _step(beside: ast.AST) -> ast.expr:
+    return ast.copy_location(ast.BoolOp(ast.Or(), [_call(STEP, beside), _call(CHECK, beside)]), beside)
 
 
 def _call(name: str, beside: ast.AST, *arguments: bool) -> ast.expr:

@@ -46,8 +46,7 @@ class Importer:
             SystemExit=Exit,
             KeyboardInterrupt=Interrupt,
         )
-        self._builtins[checkpoints.STEP] = runtime.machine.step
-        self._builtins[checkpoints.CAUGHT] = runtime.machine.caught
+        runtime.machine.add_checkpoints(self._builtins)
         self._builtins[checkpoints.DRIVER] = runtime.drivers.guard
 
     def run_main(self, source: Path | bytearray) -> None:

@@ -76,7 +76,7 @@ class InertParts:
     def value(self, name: str, answer: Any = 1) -> Any:
         """The answer, marked as inert. It can also be called, for a part may have it as a method."""
         if answer is answers.HID_DEVICES:
-            answer = [self._hid_device(*usage) for usage in _HID_USAGES]
+            return [self._hid_device(*usage) for usage in _HID_USAGES]
         answer = self.is_connected if answer is answers.CONNECTED else answer
         kind = _KINDS.get(type(answer))
         if answer is None:

@@ -6,13 +6,15 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Literal, NoReturn, TypeVar
+from itertools import chain, cycle, repeat
+from typing import Any, Literal, NoReturn, TypeVar
 
 from greenlet import getcurrent, greenlet
 
 from chargerhil.errors import FirmwareError, ProductError
 from chargerhil.firmware.events import ProgramState, Source, Value
 from chargerhil.firmware.interface import Pins
+from chargerhil.firmware.python.checkpoints import CAUGHT, CHECK, STEP
 from chargerhil.firmware.python.crashes import Halted, MissingModule, describe_frames
 from chargerhil.firmware.spinning import call_cost_ns, print_cost_ns
 
@@ -53,7 +55,8 @@ class Machine:
         self.threads: list[greenlet] = []
         self.handlers_run = self.wired_reads = 0
         self.holds_handlers = self.is_peeking = False
-        self.steps_left = _STEPS_PER_CHECK
+        self.inputs = object()  # a new one whenever an input may have changed, so that readings can be kept
+        self._builtins: dict[str, Any] = {}
         self._handlers: deque[Action] = deque()
         self._until_ns = self._limit_ns = self._look_ns = now_ns
         self._program: greenlet | None = None
@@ -75,7 +78,7 @@ class Machine:
 
     def kill(self) -> None:
         """Unwind the program. None of its code runs again."""
-        self._stopped, self.steps_left, self._limit_ns = True, 0, -1
+        self._stopped, self._limit_ns, self._builtins[STEP] = True, -1, bool
         for each in filter(None, (*self.threads, self._program)):
             each.parent = getcurrent()
             each.throw(Halted)
@@ -103,6 +106,7 @@ class Machine:
             raise Halted
         self._paused, self._limit_ns = getcurrent(), 0
         self._host.switch()
+        self.inputs = object()
         for watcher in self.watchers:
             watcher()
 
@@ -246,6 +250,7 @@ class Machine:
             each.clear()
         for pin in sorted(self.driven.keys() - keep):
             del self.driven[pin]
+            self.inputs = object()
             self.tell(self.pins.drive, pin, None)
             self.show("pwm", pin, None)
 
@@ -271,7 +276,7 @@ class Machine:
         """Drive or release a pin, in no time."""
         if self.driven.get(pin, ...) is level:
             return
-        self.driven[pin] = level
+        self.driven[pin], self.inputs = level, object()
         if self.is_peeking:
             self.pins.drive(pin, level)
         elif self.ask(self.pins.drive, pin, level):
@@ -314,24 +319,25 @@ class Machine:
         """Run firmware code unseen: the clock and the pins are put back, and nothing is printed."""
         state, driven = dict(vars(self)), dict(self.driven)
         self.is_peeking, self._limit_ns, self.observers = True, self.now_ns + 10_000 * MS, []
-        self.timers, self.watchers, self.steps_left = {}, [], most_steps
+        self.timers, self.watchers, step = {}, [], self._builtins[STEP]
+        self._builtins[STEP] = chain(repeat(True, most_steps), repeat(False)).__next__
         try:
             yield
         finally:
             for pin in self.driven:
                 self.drive(pin, driven.get(pin))
-            vars(self).update(state, driven=driven)
+            vars(self).update(state, driven=driven, inputs=object())
+            self._builtins[STEP] = step
 
     # Checkpoints, which the compiler puts into the firmware.
 
-    def step(self) -> bool:
-        """The checkpoint in every loop and function."""
-        self.steps_left -= 1
-        if self.steps_left < 0:
-            self._check_progress()
-        return True
+    def add_checkpoints(self, builtins: dict[str, Any]) -> None:
+        """Every loop and function runs `STEP() or CHECK()`. STEP is no Python code, which makes it quick."""
+        self._builtins = builtins
+        step = cycle([True] * _STEPS_PER_CHECK + [False]).__next__
+        builtins.update({STEP: step, CHECK: self._check_progress, CAUGHT: self._caught})
 
-    def caught(self, expects_import_error: bool = True) -> None:
+    def _caught(self, expects_import_error: bool = True) -> None:
         """The checkpoint in every `except` and `finally`."""
         error = sys.exception()
         if self._stopped or (self.is_peeking and isinstance(error, Halted)):
@@ -341,23 +347,25 @@ class Machine:
         if isinstance(error, MissingModule) and not expects_import_error and error.is_from_another_file():
             self.end("done", ProductError(error.explain()))  # a catch-all would hide why nothing runs
 
-    def _check_progress(self) -> None:
+    def _check_progress(self) -> bool:
         if self._stopped or self.is_peeking:
             raise Halted
-        self.steps_left = _STEPS_PER_CHECK
         if self.now_ns != self._still_at_ns:
-            self._still_since_s, self._still_checks = time.thread_time(), 0
+            self._still_since_s, self._still_checks = 0, 0
         elif self.timers or self.watchers or self.threads:
             self._let_hardware_run()
+        elif not self._still_since_s:
+            self._still_since_s = time.thread_time()
         elif time.thread_time() - self._still_since_s > HANG_CPU_S:
             place = describe_frames(reversed(list(traceback.walk_stack(sys._getframe()))))
             cause = f"for {HANG_CPU_S:g} s of CPU time it did not sleep, read a clock or use a pin"
             self.end("done", FirmwareError(f"the firmware hung: {cause}{place}"))
         self._still_at_ns = self.now_ns
+        return True
 
     def _let_hardware_run(self) -> None:
         # `while True: pass` is a main loop too, under interrupts or a watchdog.
         checks, handlers_run = self._still_checks + 1, self.handlers_run
         duration_ns = min(1000 * MS, _CHECK_NS * max(1, checks - _CHECKS_AT_TRUE_SPEED))
         self.wait(self.now_ns + duration_ns, lambda: self.handlers_run > handlers_run)
-        self._still_checks, self._still_since_s = checks, time.thread_time()
+        self._still_checks, self._still_since_s = checks, 0
