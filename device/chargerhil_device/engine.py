@@ -42,6 +42,7 @@ _DECODE_COST = (340, 30)
 _CELL_COST = (230, 30)
 _SEND_COST = (_SEND_US, 60)
 _LONGEST_STARVATION_TICKS = const(2)
+_PIN_BITS = const(0x1C0)  # CHRG low, DONE low and CHRG high, in the status word
 _AMPLE_US = const(2500)  # room for everything in one tick
 _SAMPLE_FORMAT = "<6sH" + SAMPLE_FORMAT[len(REPORT_HEADER) :]  # with the header's constant part ready made
 
@@ -207,9 +208,10 @@ class Engine:
             if vbus_is_on is not stages.vbus_is_on:
                 stages.switch_vbus(vbus_is_on)
             if status != self._status:
+                if (status ^ self._status) & _PIN_BITS:
+                    self._set_pins(status)
                 self._status = status
                 self.edge_tick = tick
-                self._set_pins(status)
                 self._is_settled, report = False, True
                 spent_us += _CHARGING_US
             else:

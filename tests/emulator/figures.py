@@ -42,6 +42,9 @@ def before_main(source):
     return lambda drive: (drive / "code.py").write_text(source + (drive / "code.py").read_text())
 
 
+count_heap = before_main(_HEAP_PROBE)
+
+
 def passed(bench, folder, content):
     """The result and trace of a scenario that must pass."""
     result, trace = run_scenario(folder, content, bench=bench)
@@ -95,7 +98,7 @@ def dac_delays_ms(bench, folder):
 
 def heap_bytes(uf2, folder, chip="PT4058"):
     """How much a busy run allocated, and how much was then free."""
-    with emulated_bench(uf2, folder, full_bench(), before_main(_HEAP_PROBE)) as bench:
+    with emulated_bench(uf2, folder, full_bench(), count_heap) as bench:
         passed(bench, folder, workloads.busy_scenario(chip, folder))
         return tuple(map(int, re.search(r"heap (-?\d+) (\d+)", bench.pico.console).groups()))
 
@@ -162,14 +165,8 @@ def _print_margins(uf2, folder):
             _describe(bench, folder, f"{name}, busy", workloads.busy_scenario("PT4058", folder))
 
 
-def _print_protected(uf2, folder):
-    with emulated_bench(uf2, folder, full_bench()) as bench:
-        _describe(bench, folder, "busy, TP4056", workloads.busy_scenario("TP4056", folder))
-
-
 _SECTIONS = {
     "ticks": _print_ticks,
-    "protected": _print_protected,
     "carrier": _print_carrier,
     "fast": _print_fast,
     "pace": _print_pace,

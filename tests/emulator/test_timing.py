@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from chargerhil.bench.real.deploy import load_build
 from chargerhil.bench.real.doctor import examine
 from tests.emulator import figures, workloads
 from tests.emulator.bench import MS, emulated_bench, gpio_number
@@ -105,9 +106,28 @@ def test_the_first_wrap_of_the_clock_passes_unseen(uf2, tmp_path):
     assert all(abs(start - starts_ns[0] - 2 * MS * n) < 1.2 * MS for n, start in enumerate(starts_ns))
 
 
-@pytest.mark.parametrize(("tick_ms", "slowdown"), [(2, 1.4), (1, 1)])
-def test_margin(uf2, tmp_path, tick_ms, slowdown):
-    with emulated_bench(uf2, tmp_path, full_bench(tick_ms), slowdown=slowdown) as bench:
+def test_the_fullest_ticks_fit_a_period_of_one_millisecond(uf2, tmp_path):
+    with emulated_bench(uf2, tmp_path, full_bench(1)) as bench:
+        result, _ = passed(bench, tmp_path, workloads.all_at_once("PT4058", tmp_path, "1ms"))
+        assert (max(tick_times_us(bench)) < 1000, result.overruns) == (True, 0)
+
+
+def test_the_carrier_fits_the_tick_and_allocates_nothing_in_cell_only_mode(uf2, tmp_path):
+    content = scenario(
+        {"wait": "1s"}, charger="real", cell=workloads.CIRCUITS["TP4056"]["cell"], start={"vin": "5V"}
+    )
+    with emulated_bench(uf2, tmp_path, load_build("carrier"), figures.count_heap) as bench:
+        bench.each_frame = lambda: setattr(
+            bench.hardware, "product_a", 1e-5 if len(bench.pico.ticks) % 600 > 99 else -0.5
+        )
+        _, trace = passed(bench, tmp_path, content)
+        assert max(tick_times_us(bench)[:-1]) <= TICK_TARGET_US
+        assert "heap 0 " in bench.pico.console
+    assert max(row["ichg_a"] for row in trace) == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_slower_processor_keeps_up(uf2, tmp_path):
+    with emulated_bench(uf2, tmp_path, full_bench(), slowdown=1.4) as bench:
         passed(bench, tmp_path, workloads.life_cycle("PT4058", tmp_path))
 
 

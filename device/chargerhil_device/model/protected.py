@@ -31,11 +31,14 @@ class ProtectedCharger(Charger):
     def take_inputs(self, row: "Row") -> bool:
         """A cell that is given a new charge has a protector to match."""
         protector = self.protector
-        if not (protector.cut or row.battery or row.cell_segment >= 0):
-            return self._chip_inputs(row)
+        if not (protector.cut or row.battery):
+            is_placed = self._chip_inputs(row)
+            if is_placed and (protector.ticks or self.cell.emf_v < protector.over_discharge_v):
+                protector.place(self.cell.emf_v)
+            return is_placed
         battery, capacitor_v = self.battery, self._capacitor_v
         is_placed = self._chip_inputs(row)
-        if is_placed and (protector.cut or protector.ticks or self.cell.emf_v < protector.over_discharge_v):
+        if is_placed:
             protector.place(self.cell.emf_v)
         if row.battery:
             protector.ticks = 0

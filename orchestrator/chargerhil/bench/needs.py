@@ -102,7 +102,7 @@ def _channels(case: Case, circuit: Circuit) -> set[str]:
     if "vtemp" in wires and product.wiring["vtemp"].driven_by == "product":
         wires = wires - {"vtemp"} | {"vtemp_input"}
     is_serial = product.firmware is not None and product.firmware.type == "serial"
-    if "draw" in case.signals or (is_serial and case.signals & {"mcu", "boots"}):
+    if "draw" in case.signals or (is_serial and "mcu" in case.signals):
         wires.add("draw")
     if circuit.is_real:
         sensed = {f"{name}_in" for name in case.signals & {"chrg", "done"}}

@@ -2,7 +2,11 @@
 
 import pytest
 
+from chargerhil.recordings.comparing.datasheet import USUAL_TIME_S, compare_with_datasheet
+from chargerhil.recordings.comparing.findings import Tolerances
+from chargerhil.recordings.comparing.limits import chip_limits
 from tests.orchestrator.recordings.commands import command, write
+from tests.support.scenarios import run_scenario, scenario
 
 PT4058 = ["--chip", "pt4058", "--r-set", "2.43k"]
 HEALTHY = """time_s,vin_v,vbat_v,ichg_a,vprog_v,vtemp_v,chrg,done
@@ -60,6 +64,18 @@ def test_a_glitch_shorter_than_the_time_tolerance_passes(tmp_path):
     lines = ["time_s,chrg,done", "0,low,released", "1,low,low", "1.05,released,low", "2,released,low"]
     assert against_chip(tmp_path, lines).status == 0
     assert against_chip(tmp_path, lines, *PT4058, "--tolerance", "time=10ms").status == 1
+
+
+@pytest.mark.parametrize("corner", ["min", "max"])
+@pytest.mark.parametrize(("chip", "is_real"), [("TP4056", True), ("TP4054", False), ("MCP73831", False)])
+def test_a_whole_charge_keeps_to_the_datasheet_at_its_corners(tmp_path, chip, is_real, corner):
+    charger, start = {"chip": chip, "r_set": "10k", "real": is_real}, {"vin": "5V", "ocv": "2.4V"}
+    content = scenario(
+        {"wait": "3h"}, charger=charger, cell={"type": "li-ion", "capacity": "100mAh"}, start=start
+    )
+    trace = tmp_path / "out" / run_scenario(tmp_path, content, corner)[0].trace
+    findings = compare_with_datasheet(trace, chip_limits(chip, "10k", 1), Tolerances([], USUAL_TIME_S))
+    assert findings.partings == [] and "termination current" in findings.agreed
 
 
 def test_heat_may_cut_the_current(tmp_path):

@@ -65,11 +65,6 @@ class VirtualBoard:
         if self.product is None or self._run_product(engine, self.product):
             self._step(engine, self._target_tick)
 
-    def follow_nets(self, tick: int) -> None:
-        """Start or stop the product as its supply says."""
-        if self.product:
-            self.product.follow_supply()
-
     def _adopt(self, engine: Engine) -> Forecast:
         """A run has begun. The model is told the product's draw, since no shunt resolves its microamps."""
         self._engine, self._target_tick, self._epoch_ns = engine, 0, self.hardware.now_ns
@@ -78,7 +73,8 @@ class VirtualBoard:
         self._owed_amp_ticks = 0.0
         if self._may_jump:
             self._measure_at_once(engine)
-        self.follow_nets(engine.tick)
+        if self.product:
+            self.product.follow_supply()
         return Forecast(engine.charger)
 
     def _measure_at_once(self, engine: Engine) -> None:
@@ -152,7 +148,8 @@ class VirtualBoard:
         except Exception as error:
             self.emulator.fail(error)
         hardware.product_a = 0.0 if model.status & ON_VIN or model.vbat_v <= 0 else model.product_a
-        self.follow_nets(tick)
+        if product:
+            product.follow_supply()
 
     def _jump(self, engine: Engine, tick: int) -> None:
         self.hardware.now_ns = self._epoch_ns + tick * self.tick_ns

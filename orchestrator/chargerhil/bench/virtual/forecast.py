@@ -37,10 +37,6 @@ class Forecast:
         # Gives a value that changes whenever a condition in the scenario would.
         self.observer: Observer | None = None
 
-    def disturb(self) -> None:
-        """An input has just changed."""
-        self._is_at_edge = False
-
     @property
     def is_on_straight_line(self) -> bool:
         """Whether BAT is a bare capacitor under a steady drain, which one jump may cross whole."""

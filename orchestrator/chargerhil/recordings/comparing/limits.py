@@ -35,7 +35,11 @@ class Limits:
             low = parameter.typical * (1 - margin) if parameter.low is None else parameter.low
             high = parameter.typical * (1 + margin) if parameter.high is None else parameter.high
             # An override moves the limits with it.
-            ratio = circuit.values[name] / parameter.typical * (circuit.sense_ratio if name in _AT_FB else 1)
+            ratio = (
+                circuit.values[name]
+                / (parameter.typical or 1)
+                * (circuit.sense_ratio if name in _AT_FB else 1)
+            )
             self.low[name], self.high[name] = low * ratio, high * ratio
 
     @property
