@@ -11,7 +11,7 @@ import pytest
 from chargerhil.errors import FirmwareError
 from chargerhil.files.schema import BadValue
 from chargerhil.firmware.kinds import check_firmware, firmware_hash
-from chargerhil.firmware.python import machine
+from chargerhil.firmware.python import progress
 from tests.orchestrator.firmware.fake_pins import S, product
 
 SECTION = {"type": "circuitpython", "path": "."}
@@ -92,7 +92,7 @@ def test_a_syntax_error_has_its_line(code):
     ],
 )
 def test_a_hang_says_where_from_any_thread(code, monkeypatch, source):
-    monkeypatch.setattr(machine, "HANG_CPU_S", 0.05)
+    monkeypatch.setattr(progress, "HANG_CPU_S", 0.05)
     bench = code(source)
 
     def run():

@@ -2,7 +2,7 @@
 
 | Files                                      | Job                                                    |
 | firmware, project, runtime                 | Starts and restarts; the user's files; shared state    |
-| machine, tasks, asyncio                    | The clock, and whatever runs beside the main program   |
+| machine, progress, tasks, asyncio          | The clock, and whatever runs beside the main program   |
 | importer, finder, missing                  | Finding and running modules                            |
 | checkpoints, syntax                        | What the compiler adds and changes                     |
 | standard, system, drive, console           | The modules that both have                             |

@@ -46,7 +46,7 @@ class Importer:
             SystemExit=Exit,
             KeyboardInterrupt=Interrupt,
         )
-        runtime.machine.add_checkpoints(self._builtins)
+        runtime.machine.progress.add_checkpoints(self._builtins)
         self._builtins[checkpoints.DRIVER] = runtime.drivers.guard
 
     def run_main(self, source: Path | bytearray) -> None:

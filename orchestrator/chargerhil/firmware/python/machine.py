@@ -1,33 +1,22 @@
 """One run of a program: a greenlet with a virtual clock, which yields when its time is up."""
 
-import sys
-import time
-import traceback
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from itertools import chain, cycle, repeat
-from typing import Any, Literal, NoReturn, TypeVar
+from typing import Literal, NoReturn, TypeVar
 
 from greenlet import getcurrent, greenlet
 
-from chargerhil.errors import FirmwareError, ProductError
 from chargerhil.firmware.events import ProgramState, Source, Value
 from chargerhil.firmware.interface import Pins
-from chargerhil.firmware.python.checkpoints import CAUGHT, CHECK, STEP
-from chargerhil.firmware.python.crashes import Halted, MissingModule, describe_frames
+from chargerhil.firmware.python.crashes import Halted
+from chargerhil.firmware.python.progress import Progress
 from chargerhil.firmware.spinning import call_cost_ns, print_cost_ns
 
-HANG_CPU_S = 3.0
 NEVER_NS = 2**62
 MS = 1_000_000
 _CALL_NS = call_cost_ns(0)
-_STEPS_PER_CHECK = 2_000
-_CHECK_NS = 20 * MS  # about what those steps take on a Pico
-_CHECKS_AT_TRUE_SPEED = 100
 _LOOK_NS = 20 * MS  # between looks at a program that never sleeps
-_IDLE_READS = 1_000
-_IDLE_GROWTH_NS, _IDLE_READ_NS = 100_000, 50 * MS
 
 Ending = Literal["done", "reload", "reset", "watchdog", "wake"]
 Action = Callable[[], object]
@@ -56,15 +45,14 @@ class Machine:
         self.handlers_run = self.wired_reads = 0
         self.holds_handlers = self.is_peeking = False
         self.inputs = object()  # a new one whenever an input may have changed, so that readings can be kept
-        self._builtins: dict[str, Any] = {}
+        self.progress = Progress(self)
         self._handlers: deque[Action] = deque()
         self._until_ns = self._limit_ns = self._look_ns = now_ns
         self._program: greenlet | None = None
         self._host = self._paused = getcurrent()
         self._failure: BaseException | None = None
-        self._stopped = False
-        self._clock_reads = self._pin_calls = self._idle_reads = self._idle_mark = 0
-        self._still_at_ns, self._still_since_s, self._still_checks = -1, 0.0, 0
+        self.is_stopped = False
+        self._clock_reads = self._pin_calls = 0
 
     def resume(self, program: Action, until_ns: int) -> None:
         """Let the program run until then, or until it ends or the bench must act."""
@@ -78,7 +66,8 @@ class Machine:
 
     def kill(self) -> None:
         """Unwind the program. None of its code runs again."""
-        self._stopped, self._limit_ns, self._builtins[STEP] = True, -1, bool
+        self.is_stopped, self._limit_ns = True, -1
+        self.progress.stop()
         for each in filter(None, (*self.threads, self._program)):
             each.parent = getcurrent()
             each.throw(Halted)
@@ -87,22 +76,22 @@ class Machine:
         try:
             program()
         except BaseException as error:
-            if not self._stopped:
+            if not self.is_stopped:
                 self._failure = error
         self.ending = self.ending or "done"
-        if not self._stopped:
+        if not self.is_stopped:
             getcurrent().parent = self._host
 
     def end(self, ending: Ending, failure: BaseException | None = None) -> NoReturn:
         """Leave the program for good, in a way that it cannot catch."""
-        if not self._stopped and not self.is_peeking:
+        if not self.is_stopped and not self.is_peeking:
             self.look()
             self.ending, self._failure = ending, failure
             self._yield()
         raise Halted
 
     def _yield(self) -> None:
-        if self._stopped:
+        if self.is_stopped:
             raise Halted
         self._paused, self._limit_ns = getcurrent(), 0
         self._host.switch()
@@ -133,20 +122,12 @@ class Machine:
         """The bench's time."""
         self._pin_calls = 0
         self._clock_reads = calls = self._clock_reads + 1
-        end_ns = self.now_ns + (_CALL_NS if calls < 100 else self._spin_cost_ns(calls))
+        end_ns = self.now_ns + (_CALL_NS if calls < 100 else self.progress.clock_read_cost_ns(calls))
         if end_ns < self._limit_ns:
             self.now_ns = end_ns
         else:
             self._work_until(end_ns)
         return self.now_ns
-
-    def _spin_cost_ns(self, calls: int) -> int:
-        # A loop that only watches the clock, and no wired pin, can do nothing that a finer clock would show.
-        is_idle = calls > _IDLE_READS and self._idle_mark == self.wired_reads
-        self._idle_reads, self._idle_mark = self._idle_reads + 1 if is_idle else 0, self.wired_reads
-        return max(
-            call_cost_ns(calls), min(_IDLE_READ_NS, (self._idle_reads - _IDLE_READS) * _IDLE_GROWTH_NS)
-        )
 
     def sleep(self, duration_ns: int) -> None:
         """Let time pass."""
@@ -169,7 +150,7 @@ class Machine:
         self._pass_until(end_ns, None, is_resting=False)
 
     def _pass_until(self, end_ns: int, ready: Callable[[], T] | None, is_resting: bool) -> T | None:
-        if self._stopped or self.is_peeking:
+        if self.is_stopped or self.is_peeking:
             raise Halted
         if self.threads and getcurrent() in self.threads:
             return self._wait_in_thread(end_ns, ready)
@@ -266,7 +247,7 @@ class Machine:
 
     def tell(self, method: Callable[..., bool], *arguments: object) -> None:
         """The same for news, on which the bench may have to act now."""
-        if self._stopped:
+        if self.is_stopped:
             raise Halted
         if not self.is_peeking and self.ask(method, *arguments):
             self.bench_called = True
@@ -280,12 +261,12 @@ class Machine:
         if self.is_peeking:
             self.pins.drive(pin, level)
         elif self.ask(self.pins.drive, pin, level):
-            self._idle_reads, self.bench_called = 0, True
+            self.progress.idle_reads, self.bench_called = 0, True
             self._yield()
 
     def write(self, data: bytes) -> None:
         """Send bytes from the console."""
-        self._idle_reads = 0
+        self.progress.idle_reads = 0
         self.spend(print_cost_ns(len(data)))
         self.tell(self.pins.write_console, data)
 
@@ -304,11 +285,11 @@ class Machine:
 
     def keep_pace(self) -> None:
         """The program does something that depends on a fine clock."""
-        self._idle_reads = 0
+        self.progress.idle_reads = 0
 
     def look(self, quiet_until_ns: int = NEVER_NS) -> None:
         """Let the observers show what the program holds now."""
-        if self._stopped or self.is_peeking:
+        if self.is_stopped or self.is_peeking:
             return
         self._look_ns, self.quiet_until_ns = self.now_ns + _LOOK_NS, quiet_until_ns
         for observer in self.observers:
@@ -319,53 +300,11 @@ class Machine:
         """Run firmware code unseen: the clock and the pins are put back, and nothing is printed."""
         state, driven = dict(vars(self)), dict(self.driven)
         self.is_peeking, self._limit_ns, self.observers = True, self.now_ns + 10_000 * MS, []
-        self.timers, self.watchers, step = {}, [], self._builtins[STEP]
-        self._builtins[STEP] = chain(repeat(True, most_steps), repeat(False)).__next__
+        self.timers, self.watchers = {}, []
         try:
-            yield
+            with self.progress.limited(most_steps):
+                yield
         finally:
             for pin in self.driven:
                 self.drive(pin, driven.get(pin))
             vars(self).update(state, driven=driven, inputs=object())
-            self._builtins[STEP] = step
-
-    # Checkpoints, which the compiler puts into the firmware.
-
-    def add_checkpoints(self, builtins: dict[str, Any]) -> None:
-        """Every loop and function runs `STEP() or CHECK()`. STEP is no Python code, which makes it quick."""
-        self._builtins = builtins
-        step = cycle([True] * _STEPS_PER_CHECK + [False]).__next__
-        builtins.update({STEP: step, CHECK: self._check_progress, CAUGHT: self._caught})
-
-    def _caught(self, expects_import_error: bool = True) -> None:
-        """The checkpoint in every `except` and `finally`."""
-        error = sys.exception()
-        if self._stopped or (self.is_peeking and isinstance(error, Halted)):
-            raise Halted
-        if isinstance(error, KeyboardInterrupt | SystemExit):
-            self.end("done", error)
-        if isinstance(error, MissingModule) and not expects_import_error and error.is_from_another_file():
-            self.end("done", ProductError(error.explain()))  # a catch-all would hide why nothing runs
-
-    def _check_progress(self) -> bool:
-        if self._stopped or self.is_peeking:
-            raise Halted
-        if self.now_ns != self._still_at_ns:
-            self._still_since_s, self._still_checks = 0, 0
-        elif self.timers or self.watchers or self.threads:
-            self._let_hardware_run()
-        elif not self._still_since_s:
-            self._still_since_s = time.thread_time()
-        elif time.thread_time() - self._still_since_s > HANG_CPU_S:
-            place = describe_frames(reversed(list(traceback.walk_stack(sys._getframe()))))
-            cause = f"for {HANG_CPU_S:g} s of CPU time it did not sleep, read a clock or use a pin"
-            self.end("done", FirmwareError(f"the firmware hung: {cause}{place}"))
-        self._still_at_ns = self.now_ns
-        return True
-
-    def _let_hardware_run(self) -> None:
-        # `while True: pass` is a main loop too, under interrupts or a watchdog.
-        checks, handlers_run = self._still_checks + 1, self.handlers_run
-        duration_ns = min(1000 * MS, _CHECK_NS * max(1, checks - _CHECKS_AT_TRUE_SPEED))
-        self.wait(self.now_ns + duration_ns, lambda: self.handlers_run > handlers_run)
-        self._still_checks, self._still_since_s = checks, 0
