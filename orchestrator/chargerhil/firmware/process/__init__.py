@@ -15,11 +15,9 @@ HEADER = Path(__file__).with_name("chargerhil.h")
 def check(product: ProductFile) -> None:
     """Raise BadValue if there is no such program, or a pin's name cannot be sent."""
     _program(_section(product))
-    for name, wire in product.wiring.items():
-        if wire.pin.split() != [wire.pin]:
-            raise BadValue(
-                f"'{wire.pin}' cannot name a pin; use one word, such as PA0", "wiring", name, "pin"
-            )
+    for name, place in product.pins.items():
+        if name.split() != [name]:
+            raise BadValue(f"'{name}' cannot name a pin; use one word, such as PA0", *place)
 
 
 def load(product: ProductFile, pins: Pins, seed: int) -> Firmware:
@@ -49,10 +47,15 @@ def _program(section: ProcessSection) -> Path:
     beside = (section.folder / name).absolute()
     if any("\0" in word for word in section.command):
         cause = "the command holds a NUL character; remove it"
-    elif found := shutil.which(beside) or (not os.path.dirname(name) and shutil.which(name)):
+    elif found := _executable(beside) or (not os.path.dirname(name) and shutil.which(name)):
         return Path(found).absolute()
     elif os.path.isfile(beside):
         cause = f"{beside} is not executable; run `chmod +x` on it, or name its interpreter first"
     else:
         cause = f"there is no program '{name}'; build it first, or give its path relative to this file"
     raise BadValue(cause, "firmware", "command")
+
+
+def _executable(path: Path) -> str | None:
+    """Before Python 3.12, `which` adds no .exe to a path."""
+    return shutil.which(path) or (shutil.which(f"{path}.exe") if os.name == "nt" else None)

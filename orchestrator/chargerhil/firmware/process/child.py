@@ -1,20 +1,19 @@
 """A child process on pipes, with bounded waits, that never outlives us."""
 
 import os
-import select
-import signal
 import subprocess
+import sys
 import time
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from chargerhil.errors import BenchError
 
 LINE_LIMIT_BYTES = 64 * 1024
+PATIENCE_S = 1.0  # for the child to exit, or to take a reply
 _STDERR_KEPT_BYTES = 2000
-_EXIT_WAIT_S = 1.0
-# Leads the child's process group, and kills it when our end of the pipe closes: when we die, however we die.
-_GUARD = ["/bin/sh", "-c", "trap '' HUP INT TERM; read _; kill -s KILL 0"]
 
 
 class Stalled(Exception):
@@ -25,35 +24,29 @@ class Ended(Exception):
     """The child closed its end."""
 
 
-class Child:
+class Child(ABC):
     """Lines to and from a program. The end of its standard error is kept for messages."""
 
-    def __init__(self, command: list[str], folder: Path, environment: dict[str, str]) -> None:
-        if os.name != "posix":
-            raise BenchError("firmware of type process needs Linux or macOS; on Windows, use WSL")
-        pipe, nothing = subprocess.PIPE, subprocess.DEVNULL
-        self._guard = subprocess.Popen(_GUARD, stdin=pipe, stdout=nothing, stderr=nothing, process_group=0)
+    def __init__(self, command: list[str], folder: Path, environment: dict[str, str], **options: Any) -> None:
+        pipe = subprocess.PIPE
         try:
             self._process = subprocess.Popen(
                 command,
+                0,
                 cwd=folder,
                 env=os.environ | environment,
                 stdin=pipe,
                 stdout=pipe,
                 stderr=pipe,
-                process_group=self._guard.pid,
+                **options,
             )
         except OSError as error:
-            self._end(self._guard)
-            cause = f"cannot start {command[0]} ({error.strerror}); build it for this computer"
-            raise BenchError(cause) from None
+            raise BenchError(
+                f"cannot start {command[0]} ({error.strerror}); build it for this computer"
+            ) from None
         assert self._process.stdin and self._process.stdout and self._process.stderr
         self._input, self._output = self._process.stdin.fileno(), self._process.stdout.fileno()
         self._errors = self._process.stderr.fileno()
-        os.set_blocking(self._input, False)
-        self._poll = select.poll()
-        self._poll.register(self._output, select.POLLIN)
-        self._poll.register(self._errors, select.POLLIN)
         self._lines: list[bytes] = []  # the next is last
         self._partial = self._stderr = b""
 
@@ -62,54 +55,42 @@ class Child:
         if not self._lines:
             deadline_s = time.monotonic() + timeout_s
             while not self._lines:
-                self._receive(deadline_s)
+                if (left_s := deadline_s - time.monotonic()) <= 0:
+                    raise Stalled
+                if not self._receive(min(left_s, 0.1)) and self._process.poll() is not None:
+                    self._receive(0.1)
+                    if not self._lines:
+                        raise Ended  # and something that it started holds the pipe open
         return self._lines.pop()
-
-    def write(self, data: bytes) -> None:
-        """Send a reply. It always fits the pipe, unless the child has left earlier ones unread."""
-        try:
-            if os.write(self._input, data) < len(data):
-                raise Stalled
-        except BlockingIOError:
-            raise Stalled from None
-        except BrokenPipeError:
-            raise Ended from None
 
     def exit_status(self) -> int | None:
         """Its status, negative for a signal. None if it goes on running."""
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(_EXIT_WAIT_S)
+            self._process.wait(PATIENCE_S)
         return self._process.returncode
 
     def last_words(self) -> str:
         """Its unfinished line, and the end of its standard error."""
-        for _ in range(4):  # enough to empty the pipe, and bounded in a flood
-            if self._errors in dict(self._poll.poll(0)):
-                self._read_errors()
+        self._drain_errors()
         return (self._stderr + self._partial[:200]).decode(errors="replace").strip()
 
+    @abstractmethod
+    def write(self, data: bytes) -> None:
+        """Send a reply. Raises Stalled if the child has left too many unread."""
+
+    @abstractmethod
     def kill(self) -> None:
         """End it, and whatever it started."""
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._guard.pid, signal.SIGKILL)
-        self._end(self._process)
-        self._end(self._guard)
 
-    def _receive(self, deadline_s: float) -> None:
-        left_s = deadline_s - time.monotonic()
-        if left_s <= 0:
-            raise Stalled
-        events = self._poll.poll(min(left_s, 0.1) * 1000)
-        if not events and self._process.poll() is not None:
-            raise Ended  # and something that it started holds the pipe open
-        for descriptor, _ in events:
-            if descriptor == self._errors:
-                self._read_errors()
-            else:
-                self._read_output()
+    @abstractmethod
+    def _receive(self, wait_s: float) -> bool:
+        """Take what the child has written. False if nothing came."""
 
-    def _read_output(self) -> None:
-        data = os.read(self._output, LINE_LIMIT_BYTES)
+    @abstractmethod
+    def _drain_errors(self) -> None:
+        """Take what is waiting on standard error."""
+
+    def _take_output(self, data: bytes) -> None:
         if not data:
             raise Ended
         *lines, self._partial = (self._partial + data).split(b"\n")
@@ -118,17 +99,26 @@ class Child:
             self._partial = b""
         self._lines = lines[::-1]
 
-    def _read_errors(self) -> None:
-        data = os.read(self._errors, LINE_LIMIT_BYTES)
+    def _take_errors(self, data: bytes) -> None:
         self._stderr = (self._stderr + data)[-_STDERR_KEPT_BYTES:]
-        if not data:
-            self._poll.unregister(self._errors)
 
-    @staticmethod
-    def _end(process: "subprocess.Popen[bytes]") -> None:
-        process.kill()
-        for stream in (process.stdin, process.stdout, process.stderr):
-            if stream:
-                stream.close()
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(_EXIT_WAIT_S)
+
+def start_child(command: list[str], folder: Path, environment: dict[str, str]) -> Child:
+    """Start the program, in this system's way."""
+    if sys.platform == "win32":
+        from chargerhil.firmware.process.windows import WindowsChild
+
+        return WindowsChild(command, folder, environment)
+    from chargerhil.firmware.process.posix import PosixChild
+
+    return PosixChild(command, folder, environment)
+
+
+def end(process: "subprocess.Popen[bytes]") -> None:
+    """Kill one process, and close our ends of its pipes."""
+    process.kill()
+    for stream in (process.stdin, process.stdout, process.stderr):
+        if stream:
+            stream.close()
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(PATIENCE_S)

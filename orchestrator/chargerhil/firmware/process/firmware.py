@@ -8,7 +8,7 @@ from chargerhil.errors import BenchError, ChargerHilError, FirmwareError
 from chargerhil.files.product import ProductFile
 from chargerhil.files.text import printable
 from chargerhil.firmware.interface import Pins, Pull
-from chargerhil.firmware.process.child import Child, Ended, Stalled
+from chargerhil.firmware.process.child import Child, Ended, Stalled, start_child
 from chargerhil.firmware.spinning import call_cost_ns, print_cost_ns
 
 SILENCE_LIMIT_S = 5.0
@@ -82,7 +82,7 @@ class ProcessFirmware:
     def _spawn(self) -> None:
         if self._child:
             self._child.kill()
-        self._child = Child(self._command, self._folder, {"CHARGERHIL_SEED": str(self._seed)})
+        self._child = start_child(self._command, self._folder, {"CHARGERHIL_SEED": str(self._seed)})
 
     def _step(self) -> bool | None:
         assert self._child
@@ -173,6 +173,8 @@ class ProcessFirmware:
 def _describe_exit(status: int | None) -> str:
     if status is None:
         return "closed its standard input or output"
+    if status >= 0xC0000000:  # how Windows tells of a crash
+        return f"died of exception {status:#x}"
     if status >= 0:
         return f"exited with status {status}"
     names = {member.value: member.name for member in signal.Signals}
