@@ -6,6 +6,7 @@ cell: {type: li-ion, capacity: 800mAh}
 firmware: {type: avr, path: build/torch.elf, mcu: atmega328p, clock: 8MHz}
 vdd: 3.3V
 load: 0            # on USB it runs from VIN, so it does not load the charger
+latch: D8
 wiring:
   chrg: {pin: D2, pull_up: internal}
   vbat: {pin: A0, divider: 0.5}

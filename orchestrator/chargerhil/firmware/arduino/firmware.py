@@ -13,6 +13,7 @@ from chargerhil.firmware.arduino.plan import Plan
 from chargerhil.firmware.arduino.program import Program
 from chargerhil.firmware.events import ProgramState, Source
 from chargerhil.firmware.interface import Pins, Pull
+from chargerhil.firmware.outputs import on_levels
 from chargerhil.firmware.process.child import Ended
 from chargerhil.firmware.process.firmware import ProcessFirmware
 
@@ -35,9 +36,7 @@ class ArduinoFirmware(ProcessFirmware):
         super().__init__([str(program.path)], program.path.parent, product, pins, seed)
         self._program, self._wired_numbers = program, bytes(plan.wired.values())
         self._names = {b"%d" % number: name for name, number in plan.wired.items()}
-        outputs = {product.wiring[name].pin: product.wiring[name] for name in product.watched}
-        switches = [*(wire.enable for wire in product.wiring.values()), product.latch, *outputs.values()]
-        self._on_levels = {each.pin: each.active == "high" for each in switches if each}
+        self._on_levels = on_levels(product)
         self._status_pins = {product.wiring[name].pin for name in product.wires("status")}
         self._volt_variables = {each.variable for name, each in product.reports.items() if name == "vbat"}
         self._memory: dict[bytes, bytes] = {}

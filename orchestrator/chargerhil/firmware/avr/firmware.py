@@ -1,14 +1,19 @@
 """An AVR in the bench's time."""
 
 from pathlib import Path
+from typing import Any
 
 from yasimavr.lib import core
 
 from chargerhil.errors import BenchError
 from chargerhil.files.product import ProductFile
 from chargerhil.firmware.avr.board import Board
-from chargerhil.firmware.avr.device import BAND_GAP_V, eeprom_of
+from chargerhil.firmware.avr.device import eeprom_of
+from chargerhil.firmware.avr.hexfile import read_hex
+from chargerhil.firmware.avr.image import is_hex
+from chargerhil.firmware.avr.variables import find_variables
 from chargerhil.firmware.interface import Pins
+from chargerhil.firmware.outputs import on_levels
 
 _NS_PER_S = 1_000_000_000
 _HEALTH_PERIOD_NS = 100_000_000
@@ -17,12 +22,16 @@ _HEALTH_PERIOD_NS = 100_000_000
 class AvrFirmware:
     """Implements `Firmware`. Each boot gets a new device; only the EEPROM carries over."""
 
-    def __init__(self, elf: Path, mcu: str, clock_hz: int, product: ProductFile, pins: Pins) -> None:
+    def __init__(self, image: Path, mcu: str, clock_hz: int, product: ProductFile, pins: Pins) -> None:
         self._mcu, self._clock_hz, self._product, self._pins = mcu, clock_hz, product, pins
-        self._elf, self._program = elf, core.Firmware.read_elf(str(elf))
+        self._image, self._program = image, _read_program(image)
         if self._program is None:
-            raise BenchError(f"the AVR simulator cannot read {elf}; build it again")
+            raise BenchError(f"the AVR simulator cannot read {image}; build it again")
         self._program.frequency = clock_hz
+        in_ram = (each for each in self._program.symbols() if each.area == core.Firmware.Area.Data)
+        self._variables = find_variables(
+            pins.variables, ((each.name, each.addr, each.size) for each in in_ram)
+        )
         self._board: Board | None = None
         self._eeprom: bytes | None = None
         self._boot_ns = self._now_ns = self._health_due_ns = 0
@@ -30,12 +39,14 @@ class AvrFirmware:
     def boot(self, now_ns: int, uptime_ms: int) -> None:
         """Power on."""
         self.halt()
-        self._program.vcc, self._program.aref = self._pins.vdd_v, BAND_GAP_V / self._pins.vdd_v
+        self._program.vcc, self._program.aref = self._pins.vdd_v, 1.0
         self._board = board = Board(self._mcu, self._program, self._product, self._pins)
         if board.simulator.device.state() != core.Device.State.Running:
-            raise BenchError(f"{self._elf} does not fit {self._mcu}; correct `mcu` in the product file")
+            raise BenchError(f"{self._image} does not fit {self._mcu}; correct `mcu` in the product file")
         if self._eeprom is not None:
             eeprom_of(board.simulator.device).write(self._eeprom, 0)
+        if self._variables:
+            board.watch(self._variables)
         if uptime_ms:
             board.set_uptime(uptime_ms)
         self._boot_ns = self._now_ns = self._health_due_ns = now_ns
@@ -70,9 +81,18 @@ class AvrFirmware:
             eeprom = eeprom_of(board.simulator.device)
             self._eeprom = bytes(eeprom.read(0, eeprom.size()))
             board.close()
-            for name in self._product.watched:
-                self._pins.drive(self._product.wiring[name].pin, None)
+            for name in on_levels(self._product):
+                self._pins.drive(name, None)
 
     def close(self) -> None:
         """The same as `halt`: nothing else is held."""
         self.halt()
+
+
+def _read_program(image: Path) -> Any:
+    if not is_hex(image):
+        return core.Firmware.read_elf(str(image))
+    program, block, flash = core.Firmware(), core.Firmware.block_view_t(), read_hex(image)
+    block.base, block.bytes = 0, flash
+    program.add_block(core.Firmware.Area.Flash, block)
+    return program

@@ -7,18 +7,17 @@ from typing import Any
 from yasimavr.lib import core
 
 from chargerhil.firmware.avr.device import signal_of
+from chargerhil.firmware.avr.families import Bits, ClassicAdc, Mcu
 from chargerhil.firmware.avr.simulator import Simulator
 
-# I/O addresses, which are data addresses less 0x20.
-TIMER_CONTROL = (0x24, 0x60, 0x90)  # TCCRnA
-_PORT_INPUTS = {"B": 0x03, "C": 0x06, "D": 0x09}  # PINx; PORTx is two further on
-_ADCL, _ADCH, _ADCSRA, _ADMUX = 0x58, 0x59, 0x5A, 0x5C
-_ADC_VECTOR = 21
-# Bits, as (address, mask).
-RECEIVER_ON = (0xA1, 0x10)  # UCSR0B.RXEN0
-WATCHDOG_ON = (0x40, 0x08)  # WDTCSR.WDE
-_LEFT_ADJUSTED = (_ADMUX, 0x20)  # ADLAR
-_ADC_INTERRUPT_ON = (_ADCSRA, 0x08)  # ADIE
+_ADC_INTERRUPT_ON = 0x08  # ADIE
+_WATCHDOG_INTERRUPT, _WATCHDOG_PERIOD = 0x40, 0x27  # WDIE and WDP
+_DEEP_SLEEPS = (
+    core.SleepMode.PowerDown,
+    core.SleepMode.PowerSave,
+    core.SleepMode.Standby,
+    core.SleepMode.ExtStandby,
+)
 
 _register = cache(core.reg_addr_t)
 
@@ -28,10 +27,12 @@ class Registers(core.Peripheral):  # type: ignore[misc]
 
     def __init__(self) -> None:
         super().__init__("HIL")
-        self.on_reset: Callable[[], None] | None = None
+        self.on_reset: Callable[[int], None] | None = None
+        self.on_deep_sleep: Callable[[bool], None] | None = None
+        self._only_interrupts = False
         self._on_write: dict[int, list[Callable[[int], None]]] = {}
 
-    def is_set(self, bit: tuple[int, int]) -> bool:
+    def is_set(self, bit: Bits) -> bool:
         """Whether any of these bits is set."""
         return bool(self.read_ioreg(_register(bit[0])) & bit[1])
 
@@ -41,23 +42,38 @@ class Registers(core.Peripheral):  # type: ignore[misc]
             self.device().add_ioreg_handler(address, self, core.bitmask_t(0), core.IORegister.BitMode.RW)
         self._on_write.setdefault(address, []).append(callback)
 
-    def correct(self, simulator: Simulator) -> None:
-        """Start correcting pin toggles, left-adjusted ADC results and the ADC interrupt."""
-        for port, address in _PORT_INPUTS.items():
+    def read(self, address: int) -> int:
+        """A register's value, with none of the effects of reading it."""
+        return int(self.read_ioreg(_register(address)))
+
+    def correct(self, simulator: Simulator, mcu: Mcu) -> None:
+        """Start correcting pin toggles, left-adjusted ADC results, and the ADC and watchdog interrupts."""
+        for port, address in mcu.port_inputs.items():
             pins = [simulator.device.find_pin(f"P{port}{bit}") for bit in range(8)]
             self.on_write(address, partial(self._finish_toggle, address, pins))
         self._simulator, self._adc_timer = simulator, None
-        self.on_write(_ADCSRA, self._adc_control_written)
+        if mcu.classic_adc:
+            self._adc: ClassicAdc = mcu.classic_adc
+            self.on_write(self._adc.control, self._adc_control_written)
+            self._mcu, self._watchdog_timer = mcu, simulator.timer(self._keep_watchdog_interrupt)
+            self.on_write(mcu.watchdog_on[0], self._watchdog_written)
 
     def release(self) -> None:
         """Drop the callbacks, which would keep the device alive."""
-        self.on_reset, self._on_write = None, {}
+        self.on_reset, self.on_deep_sleep, self._on_write = None, None, {}
+        self._watchdog_timer = None
         del self._simulator, self._adc_timer
 
-    def reset(self, _: int) -> None:
+    def reset(self, flags: int) -> None:
         """Called by the simulator."""
+        self._only_interrupts = False
         if self.on_reset:
-            self.on_reset()
+            self.on_reset(int(flags))
+
+    def sleep(self, is_falling_asleep: bool, mode: Any) -> None:
+        """Called by the simulator. Idling until the next tick is no sleep."""
+        if mode in _DEEP_SLEEPS and self.on_deep_sleep:
+            self.on_deep_sleep(is_falling_asleep)
 
     def ioreg_write_handler(self, address: Any, write: Any) -> None:
         """Called by the simulator."""
@@ -66,15 +82,35 @@ class Registers(core.Peripheral):  # type: ignore[misc]
 
     def _finish_toggle(self, address: int, pins: list[Any], _: int) -> None:
         # After a write to PINx, the simulator forgets what PORTx and PINx hold.
-        core.DeviceDebugProbe(self.device()).write_ioreg(address + 2, self._read(address + 2))
+        core.DeviceDebugProbe(self.device()).write_ioreg(address + 2, self.read(address + 2))
         self._write(address, sum(pin.digital_state() << bit for bit, pin in enumerate(pins) if pin))
+
+    def _watchdog_written(self, value: int) -> None:
+        address = self._mcu.watchdog_on[0]
+        if not self._mcu.watchdog_is_locked and (self.read(address) ^ value) & _WATCHDOG_PERIOD:
+            self._write(address, self.read(address) & ~_WATCHDOG_PERIOD | value & _WATCHDOG_PERIOD)
+            self.device().ctlreq(core.IOCTL_WDT, core.CTLREQ_WATCHDOG_RESET)
+        self._only_interrupts = self.is_set((address, _WATCHDOG_INTERRUPT)) and not self.is_set(
+            self._mcu.watchdog_on
+        )
+        if self._only_interrupts:
+            self._simulator.start(self._watchdog_timer, 1)
+
+    def _keep_watchdog_interrupt(self, now: int) -> int:
+        # The simulator clears WDIE at each interrupt. A chip does so only when WDE is set too.
+        if not self._only_interrupts:
+            return 0
+        value = self.read(self._mcu.watchdog_on[0])
+        self._write(self._mcu.watchdog_on[0], value | _WATCHDOG_INTERRUPT)
+        half_period_s = 0.008 * 2 ** (value & 7 | value >> 2 & 8)
+        return now + int(half_period_s * self.device().frequency())
 
     def _adc_control_written(self, value: int) -> None:
         # Plain conversions are right, and need not pay for the callbacks.
-        if self._adc_timer is None and (value & _ADC_INTERRUPT_ON[1] or self.is_set(_LEFT_ADJUSTED)):
+        if self._adc_timer is None and (value & _ADC_INTERRUPT_ON or self.is_set(self._adc.left_adjusted)):
             self._adc_timer = self._simulator.timer(self._finish_conversion)
             self._simulator.listen(signal_of(self.device(), "ADC0"), self._adc_event)
-            self.on_write(_ADMUX, lambda _: self._finish_left_shift())
+            self.on_write(self._adc.left_adjusted[0], lambda _: self._finish_left_shift())
 
     def _adc_event(self, event: Any, _: int) -> None:
         if event.sigid == core.ADC.SignalId.ConversionComplete:
@@ -82,20 +118,19 @@ class Registers(core.Peripheral):  # type: ignore[misc]
 
     def _finish_conversion(self, _: int) -> int:
         self._finish_left_shift()
-        if self.is_set(_ADC_INTERRUPT_ON):  # the simulator sets the flag, but never interrupts
+        if self.is_set(
+            (self._adc.control, _ADC_INTERRUPT_ON)
+        ):  # the simulator sets the flag, but never interrupts
             request = core.ctlreq_data_t()
-            request.index, request.data = _ADC_VECTOR, core.vardata_t(1)
+            request.index, request.data = self._adc.vector, core.vardata_t(1)
             self.device().ctlreq(core.IOCTL_INTR, core.CTLREQ_INTR_RAISE, request)
         return 0
 
     def _finish_left_shift(self) -> None:
-        if self.is_set(_LEFT_ADJUSTED):  # the simulator shifts by five bits, not six
-            result = (self._read(_ADCH) << 8 | self._read(_ADCL)) << 1
-            self._write(_ADCH, result >> 8 & 0xFF)
-            self._write(_ADCL, result & 0xFF)
-
-    def _read(self, address: int) -> int:
-        return int(self.read_ioreg(_register(address)))
+        if self.is_set(self._adc.left_adjusted):  # the simulator shifts by five bits, not six
+            result = (self.read(self._adc.result + 1) << 8 | self.read(self._adc.result)) << 1
+            self._write(self._adc.result + 1, result >> 8 & 0xFF)
+            self._write(self._adc.result, result & 0xFF)
 
     def _write(self, address: int, value: int) -> None:
         self.write_ioreg(_register(address), value)

@@ -4,9 +4,8 @@ from typing import Any
 
 from yasimavr.lib import core
 
-from chargerhil.files.product import Wire
 from chargerhil.firmware.avr.device import signal_of
-from chargerhil.firmware.avr.registers import TIMER_CONTROL, Registers
+from chargerhil.firmware.avr.registers import Registers
 from chargerhil.firmware.avr.simulator import Simulator
 from chargerhil.firmware.interface import SLOW_PWM_HZ, Pins
 
@@ -20,9 +19,9 @@ _COMPARE_OUTPUT = 2  # the timers' signal
 class Input:
     """A pin that the circuit sets."""
 
-    def __init__(self, simulator: Simulator, pins: Pins, port_pin: str, wire: Wire) -> None:
+    def __init__(self, simulator: Simulator, pins: Pins, port_pin: str, name: str) -> None:
         self.pin = simulator.device.find_pin(port_pin)
-        self.name, self._pins = wire.pin, pins
+        self.name, self._pins = name, pins
         self._shown: object = None
 
     def refresh(self) -> None:
@@ -39,10 +38,10 @@ class AnalogInput(Input):
     """A voltage."""
 
     def refresh(self) -> None:
-        level_v = self._pins.read_v(self.name)
-        if level_v != self._shown:
-            self._shown = level_v
-            self.pin.set_external_state(_ANALOG, level_v / self._pins.vdd_v)
+        share = self._pins.read_v(self.name) / self._pins.vdd_v
+        if share != self._shown:
+            self._shown = share
+            self.pin.set_external_state(_ANALOG, share)
 
 
 class StatusInput(Input):
@@ -59,21 +58,21 @@ class StatusInput(Input):
 
 
 class Output:
-    """A watched pin. While it toggles faster than slow PWM, the bench sees it steadily on."""
+    """A pin that the firmware drives. Toggling faster than slow PWM shows as steadily on."""
 
-    def __init__(self, simulator: Simulator, pins: Pins, port_pin: str, wire: Wire) -> None:
+    def __init__(self, simulator: Simulator, pins: Pins, port_pin: str, name: str, on_level: bool) -> None:
         clock_hz = simulator.device.frequency()
-        self._simulator, self._pins, self._wire = simulator, pins, wire
+        self._simulator, self._pins, self._name, self._on_level = simulator, pins, name, on_level
         self._port_level: bool | None = None
         self._timer_level: bool | None = None
         self._level: bool | None = None
         self._fast_cycles = clock_hz // SLOW_PWM_HZ
         self._edge_cycles = (-clock_hz,) * 3
-        self._steady = False
+        self._steady, self._is_pwm_wanted = False, pins.wants("pwm")
         self._settle_timer = simulator.timer(self._settle)
         simulator.listen(simulator.device.find_pin(port_pin).signal(), self._pin_changed)
 
-    def follow_timer(self, registers: Registers, timer: int, channel: int) -> None:
+    def follow_timer(self, registers: Registers, timer: int, channel: int, control: int) -> None:
         """Connect a timer's compare output, which the simulator leaves loose."""
         simulator, mode_mask = self._simulator, 0xC0 >> 2 * channel
         listening = False
@@ -91,7 +90,7 @@ class Output:
                 listening = True
                 simulator.listen(signal_of(simulator.device, f"TC_{timer}"), timer_event)
 
-        registers.on_write(TIMER_CONTROL[timer], control_written)
+        registers.on_write(control, control_written)
 
     def _pin_changed(self, event: Any, _: int) -> None:
         if event.sigid == _STATE_CHANGE:
@@ -107,16 +106,22 @@ class Output:
         oldest, middle, newest = self._edge_cycles
         self._edge_cycles = (middle, newest, now)
         if self._steady:
+            if level and self._is_pwm_wanted and now > middle:
+                self._show_pwm(round((newest - middle) / (now - middle), 2))
             return
         if now - middle < self._fast_cycles and newest - oldest < self._fast_cycles:
-            self._steady, level = True, self._wire.active == "high"
+            self._steady, level = True, self._on_level
             self._simulator.start(self._settle_timer, self._fast_cycles)
-        self._simulator.tell(self._pins.drive, self._wire.pin, level)
+        self._simulator.tell(self._pins.drive, self._name, level)
+
+    def _show_pwm(self, share: float | None) -> None:
+        self._simulator.tell(self._pins.show, "pwm", self._name, share)
 
     def _settle(self, now: int) -> int:
         still_at: int = self._edge_cycles[1] + self._fast_cycles
         if still_at > now:
             return still_at
         self._steady = False
-        self._simulator.tell(self._pins.drive, self._wire.pin, self._level)
+        self._show_pwm(None)
+        self._simulator.tell(self._pins.drive, self._name, self._level)
         return 0
