@@ -60,6 +60,11 @@ def test_what_a_built_in_module_lacks_on_a_board_is_a_crash(code, line):
         code(line).run(S)
 
 
+def test_a_file_replaces_a_module_that_not_every_board_has(code):
+    files = {"wifi.py": "print('mine')", "time.py": "print('never')"}
+    assert code("import time, wifi", files=files).run(S) == ["mine"]
+
+
 def test_a_caught_import_error_is_no_error(code):
     assert code("try:\n    import typing\nexcept ImportError:\n    print('none')").run(S) == ["none"]
 

@@ -35,6 +35,17 @@ def test_two_names_for_one_pin_are_refused(main):
         main("", {"chrg": 4, "done": "GPIO4"})
 
 
+def test_an_esp32s_input_only_pins_have_no_pull_up(main):
+    source = "from machine import Pin\nprint([Pin(n, Pin.IN, Pin.PULL_UP).value() for n in (33, 34)])"
+    assert main(source, firmware=ESP32).run(S) == ["[1, 0]"]
+
+
+def test_a_pico_ws_led_is_not_gp25(main):
+    bench = main("from machine import Pin\nPin('LED', Pin.OUT).on()", {"led": 25, "vbus": "WL_GPIO2"})
+    bench.run(S)
+    assert bench.edges == []
+
+
 def test_open_drain_releases_the_pin(main):
     source = "from machine import Pin\npin = Pin(3, Pin.OPEN_DRAIN, value=0)\npin.toggle()"
     bench = main(source, {"led": 3})
@@ -206,6 +217,18 @@ def test_the_watchdog_resets_a_program_that_stops_feeding_it(main, stuck):
     bench = main(source, firmware=ESP32)
     assert bench.run(6 * S) == ["False", "True"]
     assert seconds(bench.restarts) == [(5, "watchdog")]
+
+
+def test_sys_exit_is_a_soft_reset(main):
+    bench = main("import sys, time\ntime.sleep(2)\nsys.exit()")
+    bench.run(3 * S)
+    assert seconds(bench.restarts) == [(2, "soft reset")]
+
+
+def test_a_library_extends_a_module_through_its_u_name(main):
+    files = {"lib/time.py": "from utime import *\nEXTRA = 1"}
+    source = "import time, utime, json, ujson\nprint(time.EXTRA, time.sleep is utime.sleep, json is ujson)"
+    assert main(source, files=files).run(S) == ["1 True True"]
 
 
 def test_the_rtc_and_time_agree_with_each_ports_epoch(main):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from chargerhil.files.schema import BadValue
 from tests.orchestrator.firmware.fake_pins import MS, S
 from tests.support.tools import require_module
 
@@ -196,3 +197,23 @@ def test_micropython_pixels(main, lines):
     bench = main(f"import machine, neopixel, rp2\nfrom machine import Pin\n{lines}")
     bench.run(S)
     assert bench.shown["pixel", "GP5"] == ((9, 40, 0),)
+
+
+@pytest.mark.parametrize("dialect", ["code", "main"])
+def test_a_two_line_main_only_makes_the_object(request, dialect):
+    gauge = "import time\nclass Gauge:\n    def age(self):\n        return time.time() // 10 % 10"
+    files = {
+        "theirs/gauge.py": gauge,
+        "theirs/boot.py": "import their_board",
+        "mine.py": "import gauge\ng = gauge.Gauge()",
+    }
+    section = {"path": "theirs", "main": "mine.py"}
+    bench = request.getfixturevalue(dialect)("", files=files, firmware=section, keys=watching("g.age()"))
+    bench.run(25 * S)
+    assert (values(bench, "variable"), bench.states) == ([0, 1, 2], [])
+
+
+def test_a_variable_must_be_an_expression(main):
+    with pytest.raises(BadValue, match="not a Python expression") as raised:
+        main("", keys=watching("battery->level"))
+    assert raised.value.location == ("reports", "r0", "variable")

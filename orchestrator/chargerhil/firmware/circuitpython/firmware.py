@@ -1,5 +1,7 @@
 """A CircuitPython board: its built-in modules, and how it runs boot.py and code.py."""
 
+from contextlib import suppress
+
 from chargerhil.firmware.circuitpython import (
     board_modules,
     bus_modules,
@@ -11,9 +13,10 @@ from chargerhil.firmware.circuitpython import (
     system_modules,
 )
 from chargerhil.firmware.python import asyncio, sockets, standard
+from chargerhil.firmware.python.crashes import Exit
+from chargerhil.firmware.python.finder import Catalogue
 from chargerhil.firmware.python.firmware import PythonFirmware
 from chargerhil.firmware.python.machine import Machine
-from chargerhil.firmware.python.runtime import Runtime
 
 _INERT = """
 _eve _pew _stage aesio analogbufio audio* aurora_epaper bitmapfilter bitmaptools bitops camera canio
@@ -23,6 +26,10 @@ memorymonitor msgpack onewireio paralleldisplaybus picodvi ps2io pulseio qrio rg
 sdcardio sdioio sharpdisplay spitarget synthio tilepalettemapper touchio usb usb_audio usb_hid usb_host
 usb_midi usb_video vectorio _bleio *secret* *credential* warnings codeop cyw43 emmcio hostnetwork
 i2cioexpander mcp4822 mipidsi picogame qspibus rclcpy uheap ustack videocore
+"""
+_NOT_ON_EVERY_BOARD = """
+alarm asyncio atexit bitbangio busdisplay busio countio displayio epaperdisplay fontio framebufferio keypad
+memorymap neopixel_write nvm rainbowio rtc select socketpool ssl storage terminalio ulab usb_cdc watchdog wifi
 """
 _RADIOS = """
 adafruit_ble adafruit_ble_* adafruit_airlift adafruit_connection_manager adafruit_requests adafruit_minimqtt
@@ -34,7 +41,6 @@ adafruit_azureiot adafruit_aws_iot
 class CircuitPythonFirmware(PythonFirmware):
     """boot.py has an interpreter of its own, and its pins are released before code.py starts."""
 
-    radios, inert = _RADIOS.split(), _INERT.split()
     modules = {
         **standard.MODULES,
         **board_modules.MODULES,
@@ -49,6 +55,7 @@ class CircuitPythonFirmware(PythonFirmware):
         "select": sockets.select,
         "ssl": sockets.ssl,
     }
+    catalogue = Catalogue(modules, _NOT_ON_EVERY_BOARD.split(), _INERT.split(), _RADIOS.split())
 
     def _run_files(self, machine: Machine) -> None:
         chip = self._chip
@@ -57,16 +64,14 @@ class CircuitPythonFirmware(PythonFirmware):
             chip.drive.is_writable = False
             chip.retained.pop("next file", None)
             if boot := self._boot_file():
-                self._run_file(self._interpreter(machine)[1], boot)
+                with suppress(Exit):
+                    self._interpreter(machine)[1].run_main(boot)
                 machine.stop_peripherals(keep=set())
         runtime, importer = self._interpreter(machine)
         runtime.is_past_boot = True
         following = chip.retained.pop("next file", None)
-        self._run_file(importer, following or self._project.main)
-        _run_at_exit(runtime)
+        with suppress(Exit):
+            importer.run_main(following or self._project.main)
+        self._keep_sampling(machine)
+        runtime.run_at_exit()
         machine.end("reload" if runtime.reloads_at_the_end else "done")
-
-
-def _run_at_exit(runtime: Runtime) -> None:
-    while runtime.at_exit:
-        runtime.at_exit.pop()()

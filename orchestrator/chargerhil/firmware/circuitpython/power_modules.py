@@ -96,8 +96,7 @@ def _alarm(runtime: Runtime) -> ModuleType:
 
     def exit_and_deep_sleep_until_alarms(*alarms: Any, preserve_dios: Any = ()) -> NoReturn:
         kept = {each._pin.wired_as for each in preserve_dios}
-        while runtime.at_exit:
-            runtime.at_exit.pop()()
+        runtime.run_at_exit()
         machine.look()
         machine.stop_peripherals(kept)
         machine.enter("deep_sleep")

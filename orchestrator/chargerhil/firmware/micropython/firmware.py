@@ -5,6 +5,8 @@ from types import ModuleType
 
 from chargerhil.firmware.micropython import clock, lights, machine, network, system, threads
 from chargerhil.firmware.python import asyncio, sockets, standard
+from chargerhil.firmware.python.crashes import Exit
+from chargerhil.firmware.python.finder import Catalogue
 from chargerhil.firmware.python.firmware import PythonFirmware
 from chargerhil.firmware.python.machine import NEVER_NS, Machine
 from chargerhil.firmware.python.runtime import Factory, Runtime
@@ -27,6 +29,7 @@ _MODULES: dict[str, Factory] = {
     "ssl": sockets.ssl,
     "tls": sockets.ssl,
 }
+_EXTENSIBLE = "binascii collections errno hashlib heapq neopixel ntptime os platform random ssl time zlib"
 _WITH_A_U_NAME = """
 array asyncio binascii bluetooth collections errno hashlib heapq io json machine os platform random re select
 socket ssl struct sys time zlib
@@ -41,8 +44,13 @@ def _same_as(name: str, runtime: Runtime) -> ModuleType:
 class MicroPythonFirmware(PythonFirmware):
     """boot.py and main.py share their globals. After them, pins keep their levels and interrupts go on."""
 
-    radios, inert = ("aioble", "aioespnow", "webrepl"), _INERT.split()
-    modules = _MODULES | {f"u{name}": partial(_same_as, name) for name in _WITH_A_U_NAME.split()}
+    # A library that extends a module imports the built-in one under its u name.
+    modules = {
+        **_MODULES,
+        **{f"u{name}": _MODULES[name] for name in _WITH_A_U_NAME.split()},
+        **{name: partial(_same_as, f"u{name}") for name in _WITH_A_U_NAME.split()},
+    }
+    catalogue = Catalogue(modules, _EXTENSIBLE.split(), _INERT.split(), ("aioble", "aioespnow", "webrepl"))
 
     def _run_files(self, machine: Machine) -> None:
         self._chip.drive.is_writable = True
@@ -52,9 +60,13 @@ class MicroPythonFirmware(PythonFirmware):
         vars(start).update(
             {name: runtime.load(name) for name in ("gc", "machine") if name in self._project.source}
         )
-        if boot := self._boot_file():
-            self._run_file(importer, boot)
-        self._run_file(importer, self._project.main)
+        try:
+            for source in (self._boot_file(), self._project.main):
+                if source is not None:
+                    importer.run_main(source)
+        except Exit:
+            machine.end("reload")
+        self._keep_sampling(machine)
         machine.wait(NEVER_NS, lambda: not (runtime.live_handlers or machine.threads))
         machine.enter("ended")
         machine.observers.clear()

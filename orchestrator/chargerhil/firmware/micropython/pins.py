@@ -17,6 +17,7 @@ from chargerhil.firmware.python.system import print_exception
 
 _KEEP: Any = object()
 _FULL_SCALE = 0xFFFF
+_ESP32_PINS_WITHOUT_PULLS = frozenset(map(str, range(34, 40)))
 
 
 def run_handler(runtime: Runtime, handler: Callable[[Any], object], argument: object) -> None:
@@ -100,6 +101,8 @@ class Pin(Bound):
         line.read_at = None
         if pull != -1 or self._runtime.project.mcu == "rp2040":
             line.pull = "up" if pull == Pin.PULL_UP else "down" if pull == Pin.PULL_DOWN else None
+        if self._runtime.project.section.mcu == "esp32" and line.pin.name in _ESP32_PINS_WITHOUT_PULLS:
+            line.pull = None
         if value is not None:
             line.level = bool(value)
         if mode not in (-1, None):

@@ -8,7 +8,6 @@ from chargerhil.firmware.python.project import Project
 
 _PICO_ALIASES = {
     "LED": "25",
-    "WL_GPIO0": "25",
     **{f"{word}{n}": str(26 + n) for n in range(4) for word in ("A", "ADC")},
 }
 _ESP8266_ALIASES = {
@@ -33,6 +32,10 @@ class MicroPythonProject(Project):
     def __init__(self, product: ProductFile) -> None:
         super().__init__(product)
         self._aliases = {"rp2040": _PICO_ALIASES, "esp8266": _ESP8266_ALIASES}.get(self.mcu, {})
+        if self.mcu == "rp2040" and re.search(
+            r"WL_GPIO|network\.WLAN", " ".join((*product.pins, self.source))
+        ):
+            self._aliases = self._aliases | {"LED": "WL_GPIO0"}  # on a Pico W, GP25 is the radio's
         self.board = Board(product, self._own_name, "what the firmware gives to Pin, such as 26, GP26 or LED")
 
     def _own_name(self, alias: str) -> str | None:

@@ -119,7 +119,7 @@ class Server(Bound):
     """Nobody ever connects."""
 
     def __init__(self) -> None:
-        self._closed: Event = self._runtime.load("asyncio").Event()
+        self._closed: Event = self._runtime.bind(Event)["Event"]()
         self._runtime.machine.note_inert("socket")
 
     def close(self) -> None:

@@ -18,7 +18,6 @@ from chargerhil.firmware.python.project import Project
 # These are for Python on a computer, and on a board they are absent or built in.
 _HOST_ONLY = ("blinka", "typing", "stubs", "chargerhil", "toolkit", "platformdetect")
 _FOR_BOARDS = re.compile(rb"(?im)^(name|summary|keywords|classifier|requires-dist):.*(circuit|micro)python")
-_REPLACEABLE = frozenset(("asyncio", "uasyncio", "neopixel", "ntptime", "framebuf"))  # libraries, on a board
 _NO_BOARD_HAS = frozenset(("typing", "typing_extensions", "circuitpython_typing", "types", "abc"))
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
@@ -42,43 +41,46 @@ def is_users(found: Found) -> bool:
     return found.origin != "installed" and "/lib/adafruit_" not in found.file
 
 
-class Finder:
-    """`radios` are inert even if the drive has them; `inert` only if it has not. Both take patterns."""
+@dataclass(frozen=True)
+class Catalogue:
+    """A dialect's modules. `inert` and `radios` take patterns."""
 
-    def __init__(
-        self,
-        project: Project,
-        drive: Drive,
-        built_in: Collection[str],
-        radios: Sequence[str],
-        inert: Sequence[str],
-    ) -> None:
-        self._project, self._drive, self._built_in = project, drive, built_in
-        self._radios, self._inert = radios, inert
+    built_in: Collection[str]
+    replaceable: Collection[str]  # built in, unless the drive has a source of that name
+    inert: Sequence[str]  # unless the drive has it
+    radios: Sequence[str]  # inert even if it has
+
+
+class Finder:
+    """Finds modules for one scenario."""
+
+    def __init__(self, project: Project, drive: Drive, catalogue: Catalogue) -> None:
+        self._project, self._drive, self._catalogue = project, drive, catalogue
         self._texts: dict[Path, str] = {}
 
     def find(self, name: str, folders: Sequence[str | Path]) -> Found | None:
         """A stand-in, inert by choice, built in, on the drive, installed, and last inert by default."""
+        catalogue = self._catalogue
         if file := self._project.files.get(name):
             return Found("source", file, file.parent if file.stem == "__init__" else None, f"/{file.name}")
         if self._project.is_made_inert(name):
             return INERT
-        if name in self._built_in and name not in _REPLACEABLE:
+        if name in catalogue.built_in and name not in catalogue.replaceable:
             return Found("built in")
-        if any(fnmatchcase(name, pattern) for pattern in self._radios):
+        if any(fnmatchcase(name, pattern) for pattern in catalogue.radios):
             return INERT
         found = self._in_folders(name.rpartition(".")[2], folders)
         is_compiled = self._holds_compiled(found)
         if found and found.source is not None and not is_compiled:
             return found
-        if name in self._built_in:
+        if name in catalogue.built_in:
             return Found("built in")
         if library := _installed(name, is_compiled):  # the whole of a package, so that its parts fit
             return library
         if found and found.kind == "source":
             return found
         is_inert = "*" in self._project.section.inert and name not in _NO_BOARD_HAS
-        return INERT if is_inert or any(fnmatchcase(name, pattern) for pattern in self._inert) else found
+        return INERT if is_inert or any(fnmatchcase(name, pattern) for pattern in catalogue.inert) else found
 
     def _holds_compiled(self, found: Found | None) -> bool:
         names = self._drive.names(found.folder) if found and isinstance(found.folder, str) else ()

@@ -1,16 +1,14 @@
 """A board that runs Python: it boots, runs its program, restarts and loses power."""
 
 import random
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping
 from pathlib import Path
 
 from chargerhil.errors import ChargerHilError
 from chargerhil.firmware.interface import Pins
 from chargerhil.firmware.python.blame import crash_error
-from chargerhil.firmware.python.crashes import Exit
 from chargerhil.firmware.python.drive import Drive
-from chargerhil.firmware.python.finder import Finder
+from chargerhil.firmware.python.finder import Catalogue, Finder
 from chargerhil.firmware.python.importer import Importer
 from chargerhil.firmware.python.machine import MS, Machine
 from chargerhil.firmware.python.project import Project
@@ -18,6 +16,7 @@ from chargerhil.firmware.python.runtime import Chip, Factory, Runtime
 from chargerhil.firmware.python.variables import Sampler
 
 _RESTART_NS = 100 * MS  # assumed; it also lets time pass for a program that only reloads
+_SAMPLE_NS = 250 * MS
 _CAUSES = {"reload": "soft reset", "reset": "reset call", "watchdog": "watchdog"}
 
 
@@ -25,14 +24,13 @@ class PythonFirmware:
     """Implements `Firmware`. A dialect gives its modules, and the order in which a board runs its files."""
 
     modules: Mapping[str, Factory]
-    radios: Sequence[str]  # network libraries, which are inert even if the drive has them
-    inert: Sequence[str]
+    catalogue: Catalogue
 
     def __init__(self, project: Project, pins: Pins, seed: int) -> None:
         self._project, self._pins = project, pins
         drive = Drive(project.folder, {path: file for path, file in project.files.items() if path[0] == "/"})
         self._chip = Chip(drive, random.Random(seed))
-        self._finder = Finder(project, drive, {*self.modules}, self.radios, self.inert)
+        self._finder = Finder(project, drive, self.catalogue)
         self._machine: Machine | None = None
         self._runtime: Runtime | None = None
 
@@ -98,13 +96,15 @@ class PythonFirmware:
 
     def _boot_file(self) -> Path | bytearray | None:
         drive = self._chip.drive
+        if self._project.has_own_main and "/boot.py" not in self._project.files:
+            return None
         source = drive.source("/boot.py") if "boot.py" in drive.names("/") else None
         return None if source == self._project.main else source
 
-    @staticmethod
-    def _run_file(importer: Importer, source: Path | bytearray) -> None:
-        with suppress(Exit):
-            importer.run_main(source)
+    def _keep_sampling(self, machine: Machine) -> None:
+        """A main of the user's own need only make the objects that the reports ask."""
+        while self._project.has_own_main and self._pins.variables:
+            machine.sleep(_SAMPLE_NS)
 
     def _stop_program(self) -> None:
         machine, self._machine = self._machine, None

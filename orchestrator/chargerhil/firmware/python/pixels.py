@@ -40,7 +40,7 @@ def neopixel_colours(data: bytes, order: str = "GRB") -> Colours:
 
 def dotstar_colours(data: bytes) -> Colours:
     """APA102 frames: four zero bytes, then 111 and a 5-bit brightness, blue, green and red for each pixel."""
-    if not data.startswith(bytes(4)):
+    if not data.startswith(bytes(4)) or data[4:5] < b"\xe0":
         return ()
     frames = [data[start : start + 4] for start in range(4, len(data) - 3, 4)]
     if len(data) % 4 == 0 and len(frames) > 1 and frames[-1] in (b"\xff" * 4, bytes(4)):

@@ -1,5 +1,6 @@
 """The user's files, and what the product file says about them."""
 
+import ast
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -33,6 +34,8 @@ class Project:
         path, given = self.section.path.absolute(), self.section.stand_ins
         self.folder = path.parent if path.is_file() else path
         self.main = self._main_file(path)
+        self.has_own_main = not self.main.resolve().is_relative_to(self.folder.resolve())
+        _check_variables(product)
         self.files = {key: each.absolute() for key, each in given.items() if isinstance(each, Path)}
         self.answers = {key: each for key, each in given.items() if key not in self.files}
         for key, file in self.files.items():
@@ -102,6 +105,15 @@ class Project:
                 if re.search(sign, text):
                     return mcu
         return "rp2040"
+
+
+def _check_variables(product: ProductFile) -> None:
+    for name, report in product.reports.items():
+        try:
+            ast.parse((report.variable or "0").strip(), mode="eval")
+        except (SyntaxError, ValueError):
+            cause = f"'{report.variable}' is not a Python expression; write one such as battery.percent"
+            raise BadValue(cause, "reports", name, "variable") from None
 
 
 def _modules_in(folder: Path) -> Iterator[Path]:

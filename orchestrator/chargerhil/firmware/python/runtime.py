@@ -67,6 +67,11 @@ class Runtime:
         known = {"_runtime": self, "_parts": self.parts}
         return {kind.__name__: type(kind.__name__, (kind,), dict(known)) for kind in kinds}
 
+    def run_at_exit(self) -> None:
+        """Call what `atexit` holds, last first."""
+        while self.at_exit:
+            self.at_exit.pop()()
+
     def read_level(self, pin: Pin, pull: Pull) -> bool:
         """An input's level, in no time."""
         machine = self.machine
