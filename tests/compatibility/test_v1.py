@@ -9,6 +9,7 @@ import pytest
 from chargerhil.bench.choose import choose_bench
 from chargerhil.bench.virtual.board import VirtualBoard
 from chargerhil.bench.virtual.hardware import VirtualHardware
+from chargerhil.files.board import Board
 from chargerhil.link.frames import ReportParser, unpack_sample
 from chargerhil.recordings.reader import read_recording
 from chargerhil.results.store import load_results
@@ -63,7 +64,7 @@ def test_calibration():
 
 def test_a_version_1_host_can_drive_the_board():
     """The frames set up an SD8058 at 10 kΩ on a fixed source, with 5 V in."""
-    board = VirtualBoard(VirtualHardware(json.loads((V1 / "bench.json").read_text())))
+    board = VirtualBoard(VirtualHardware(Board.from_wire(json.loads((V1 / "bench.json").read_text()))))
     board.write(bytes.fromhex((V1 / "host-frames.hex").read_text()))
     answer = board.read(0) + board.read(0)
     sample = next(unpack_sample(report) for report in ReportParser().feed(answer) if report.kind == 3)

@@ -89,9 +89,18 @@ def test_a_second_banner_needs_a_cause(tmp_path, between, verdict):
     ids=["no current channel", "fed from vin", "fed from either"],
 )
 def test_a_draw_that_is_not_measured_is_no_sleep(tmp_path, options):
-    story = [(0, {"measured_load_a": 0}), (0.5, "node v1"), (20, "node v1")]
+    story = [(0.5, "node v1"), (10, {"measured_load_a": 0}), (20, "node v1")]
     result = judged(tmp_path, story, **options)
     assert (result.failure.kind, result.failed_at_s) == ("restart", 20)
+
+
+def test_a_product_on_bat_sleeps_with_vin_there_too(tmp_path):
+    story = [(0.5, "node v1"), (10, ASLEEP), (30, "node v1"), (30.01, AWAKE)]
+    assert judged(tmp_path, story, start={"vin": "5V"}, supply="bat").verdict == "pass"
+
+
+def test_a_slow_start_and_other_lines_are_no_restart(tmp_path):
+    assert judged(tmp_path, [(1, "rom 3"), (9, "node v1"), (20, "state=full")]).verdict == "pass"
 
 
 def test_the_state_follows_the_draw_and_the_supply(tmp_path):
@@ -110,4 +119,10 @@ def test_a_belief_dies_with_the_supply(tmp_path):
 @pytest.mark.parametrize(("printed_s", "verdict"), [(0.5, "fail"), (1.5, "fail"), (2.5, "pass")])
 def test_what_is_printed_until_a_slow_reset_acts_is_the_old_programs(tmp_path, printed_s, verdict):
     steps = [{"wait": "1s"}, {"reset": "dut"}, {"expect": {"console": "ready", "dut.status": "full"}}]
-    assert judged(tmp_path, [(printed_s, "ready state=full")], *steps).verdict == verdict
+    result = judged(tmp_path, [(printed_s, "ready state=full")], *steps)
+    assert (result.verdict, result.duration_s < 4) == (verdict, True)
+
+
+def test_a_line_printed_during_a_slow_reset_is_not_the_new_programs(tmp_path):
+    steps = [{"wait": "1s"}, {"reset": "dut"}, {"expect": {"console": "ready"}}]
+    assert judged(tmp_path, [(1.5, "ready")], *steps).verdict == "fail"

@@ -61,7 +61,7 @@ class VirtualHardware:
     platform = "virtual"
 
     def __init__(self, board: Board, seed: int = 0, noise_v: float = 0, gain_error: float = 0) -> None:
-        self.board = board = Board.from_wire(board) if isinstance(board, dict) else board
+        self.board = board
         self.serial_number = f"VIRTUAL{seed}"
         self.facts: dict[str, Any] = {}
         self.now_ns = 0

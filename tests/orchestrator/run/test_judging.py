@@ -1,0 +1,82 @@
+"""The edges of each check: the last moment that passes, and the first that does not."""
+
+import pytest
+
+from tests.orchestrator.run.test_evidence import ONCE, verdict
+from tests.support.scenarios import passing, scenario
+
+LEVEL = {"reports": {"percent": {"console": r"level=(\w+)"}}}
+
+
+def pulses(*halves_ms):
+    """CHRG is forced through these half periods while `blink` watches, and then stays."""
+    time_ms, rows = 0, ["time_s,chrg", "0,low"]
+    for index, half_ms in enumerate(halves_ms):
+        time_ms += half_ms
+        rows.append(f"{time_ms / 1000},{'low' if index % 2 else 'released'}")
+    return "\n".join([*rows, "20,\n"])
+
+
+def during(folder, recording, step):
+    (folder / "rec.csv").write_text(recording)
+    replay = {"replay": {"file": "rec.csv", "steps": [step]}}
+    return verdict(folder, ONCE + "time.sleep(99)", replay).verdict
+
+
+@pytest.mark.parametrize(("low_ms", "expected"), [(100, "pass"), (102, "fail")])
+def test_a_share_is_counted_to_the_tick(tmp_path, low_ms, expected):
+    step = {"expect": {"chrg": "low", "for": "1s", "share": "90%"}}
+    assert during(tmp_path, pulses(500, low_ms), step) == expected
+
+
+@pytest.mark.parametrize(
+    ("halves_ms", "period", "expected"),
+    [
+        ([100] * 20, "200ms..200ms", "pass"),
+        ([100] * 5 + [104] + [100] * 20, "200ms..200ms", "fail"),
+        ([100] * 5 + [96] + [100] * 20, "200ms..200ms", "fail"),
+        ([100] * 4, "0.1s..1.7s", "pass"),  # the stop may be one long period
+        ([100] * 4, "0.1s..1.6s", "fail"),
+        ([100] * 4, "0.1s..2s", "fail"),  # no period that long could be seen
+    ],
+)
+def test_blinking(tmp_path, halves_ms, period, expected):
+    step = {"blink": {"signal": "chrg", "period": period, "for": "2s"}}
+    assert during(tmp_path, pulses(*halves_ms), step) == expected
+
+
+def test_a_mean_covers_only_its_own_time(tmp_path):
+    steps = [{"wait": "10s"}, {"set": {"load": "100mA"}}, {"average": {"load": "100mA ±1mA", "for": "1s"}}]
+    passing(tmp_path, scenario(*steps))
+
+
+@pytest.mark.parametrize("levels", [("err", 50), (50, "err")])
+def test_a_number_that_turns_to_text_has_moved(tmp_path, levels):
+    code = "".join(f"print('level={each}')\ntime.sleep(1)\n" for each in levels) + "time.sleep(9)"
+    step = {"steady": {"signal": "dut.percent", "moves": "5%", "next": "2s"}}
+    assert verdict(tmp_path, code, step, keys=LEVEL).verdict == "fail"
+
+
+def test_light_sleep_excuses_no_gap(tmp_path):
+    nap = "alarm.light_sleep_until_alarms(alarm.time.TimeAlarm(monotonic_time=time.monotonic() + 1.5))"
+    code = f"import alarm\nwhile True:\n    {ONCE}    {nap}\n"
+    keys = {"reports": {"status": {"console": r"state=(\w+)", "max_age": "1s"}}}
+    result = verdict(tmp_path, code, {"never": {"dut.status": "full", "for": "2s"}}, keys=keys)
+    assert (result.failure.kind, round(result.failed_at_s)) == ("unreported", 1)
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [{"wait": "2min"}, {"expect": {"dut.status": "charging"}}],
+        [{"never": {"dut.status": "full", "for": "2min"}}],
+    ],
+)
+def test_any_check_that_leans_on_silence_warns(tmp_path, steps):
+    result = verdict(tmp_path, ONCE + "time.sleep(999)", *steps)
+    assert (result.verdict, ["max_age" in text for text in result.warnings]) == ("pass", [True])
+
+
+def test_a_reset_is_marked_in_the_console_log(tmp_path):
+    verdict(tmp_path, ONCE + "time.sleep(9)", {"wait": "1s"}, {"reset": "dut"}, {"wait": "1s"})
+    assert "\n1.000 -- reset\n" in (tmp_path / "out/run/console.log").read_text()
