@@ -28,10 +28,22 @@ void loop() { digitalWrite(13, !digitalRead(13)); Serial.println(analogRead(A0))
 class ChargingPins:
     """Steady inputs, so that only the bridge's own time is counted."""
 
-    vdd_v = 3.3
+    vdd_v = adc_reference_v = 3.3
+    variables = ()
 
     def read_v(self, pin, pull=None):
         return VOLTS[pin]
+
+    read_adc_v = read_v
+
+    def wants(self, source):
+        return False
+
+    def enter(self, state):
+        return True
+
+    def show(self, source, key, value):
+        return False
 
     def read_level(self, pin, pull=None):
         return False

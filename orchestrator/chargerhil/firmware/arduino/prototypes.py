@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chargerhil.firmware.arduino.tokens import Edits, Item, Tokens, line_directive
-
-_NOT_PLAIN = {"operator", "namespace", "constexpr", "auto", "typedef", "="}
+from chargerhil.firmware.arduino.usage import Use, function_name
 
 
 class _Entry(NamedTuple):
@@ -15,15 +14,6 @@ class _Entry(NamedTuple):
     words: set[str]
 
 
-def function_name(tokens: Tokens, item: Item) -> str | None:
-    """The name of the plain function that an item declares or defines."""
-    head = [tokens[index] for index in item.tokens if item.body is None or index < item.body]
-    opens = (at for at, word in enumerate(head) if word == "(" and head[at - 1] not in ("__attribute__", "("))
-    at = next(opens, 0)
-    is_plain = at > 1 and head[at - 2] != "::" and not (_NOT_PLAIN | {"{"}) & set(head[:at])
-    return head[at - 1] if is_plain and head[at - 1].isidentifier() else None
-
-
 def add_prototypes(tabs: dict[Path, Edits], named_elsewhere: set[str]) -> None:
     """Put a prototype before each item that names a function which is defined later.
 
@@ -31,7 +21,7 @@ def add_prototypes(tabs: dict[Path, Edits], named_elsewhere: set[str]) -> None:
     sketch's own types. A function that a macro names is declared before every function.
     """
     entries = [
-        _Entry(path, item, function_name(edits.tokens, item), {edits.tokens[at] for at in item.tokens})
+        _Entry(path, item, function_name(edits.tokens, item), _names_used(edits.tokens, item))
         for path, edits in tabs.items()
         for item in edits.tokens.items
     ]
@@ -44,6 +34,11 @@ def add_prototypes(tabs: dict[Path, Edits], named_elsewhere: set[str]) -> None:
     for (path, index), prototypes in added.items():
         edits = tabs[path]
         edits[index] = prototypes + line_directive(path, edits.tokens.line(index)) + edits[index]
+
+
+def _names_used(tokens: Tokens, item: Item) -> set[str]:
+    places = (Use(tokens, at) for at in item.tokens if tokens[at].isidentifier())
+    return {use[0] for use in places if not use.is_member and (use[1] == "(" or not use.is_declaration)}
 
 
 def _early_users(name: str, earlier: list[_Entry], is_named_elsewhere: bool) -> list[_Entry]:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from chargerhil.firmware.arduino.prototypes import function_name
-from chargerhil.firmware.arduino.tokens import END_OF_DIRECTIVE, Tokens
+from chargerhil.firmware.arduino.tokens import END_OF_DIRECTIVE, Item, Tokens
 
 _QUALIFIERS = {"const", "static", "extern", "volatile", "inline", "typedef", "constexpr", "virtual", "friend"}
 _BEFORE_TYPES = _QUALIFIERS | {"new", "public", "private", "protected", "struct", "class", "enum", "typename"}
 _BEFORE_VALUES = {"return", "else", "case", "do", "delete", "throw", "sizeof", "goto", "using", "namespace"}
 _OPERATORS = {"and", "or", "not", "xor"}
 _DIRECTIVES = {"if", "ifdef", "ifndef", "elif", "defined", "undef"}
+_NOT_PLAIN = {"operator", "namespace", "constexpr", "auto", "typedef", "=", "{"}
 _STARTS = {"", ";", "{", "}", ":", END_OF_DIRECTIVE}
 _SCALARS = re.compile(
     r"bool|boolean|byte|word|char|short|int|long|unsigned|float|double|String|size_t|u?int\d+_t"
@@ -120,6 +120,15 @@ def _declares_function(tokens: Tokens, indexes: list[int]) -> bool:
     return (
         inside[0] in (")", "void", "const") or bool(_SCALARS.fullmatch(inside[0])) or inside[1].isidentifier()
     )
+
+
+def function_name(tokens: Tokens, item: Item) -> str | None:
+    """The name of the plain function that an item declares or defines."""
+    head = [tokens[index] for index in item.tokens if item.body is None or index < item.body]
+    opens = (at for at, word in enumerate(head) if word == "(" and head[at - 1] not in ("__attribute__", "("))
+    at = next(opens, 0)
+    is_plain = at > 1 and head[at - 2] != "::" and not _NOT_PLAIN & set(head[:at])
+    return head[at - 1] if is_plain and head[at - 1].isidentifier() else None
 
 
 def defined_functions(tokens: Tokens) -> set[str]:

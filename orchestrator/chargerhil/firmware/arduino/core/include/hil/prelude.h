@@ -57,12 +57,15 @@
 #define PRIX64 "llX"
 
 // For a sketch that overloads on both int and long: types of 32 bits that are neither.
-#if defined(__cplusplus) && WCHAR_MAX == INT_MAX
+#if WCHAR_MAX == INT_MAX
 typedef wchar_t hil_long;
+#else  // on Windows it has 32 bits already; Arm Linux has no other signed type to offer
+typedef long hil_long;
+#endif
+#ifdef __cplusplus
 typedef char32_t hil_ulong;
 #else
-typedef long hil_long;
-typedef unsigned long hil_ulong;
+typedef unsigned hil_ulong;
 #endif
 
 #if defined(__APPLE__)
