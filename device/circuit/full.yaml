@@ -21,5 +21,7 @@ adcs:
   temp: {part: ads1115, bus: 1, address: 0x49, input: 3, range: 4.096V, scale: 3.003}
 pins: {enable: GP10, chrg: GP11, done: GP12, vin: GP13, charge_enable: GP14}
 watch: {led: GP16, watch2: GP17}
+# With U20 fitted, which a Pico 2 needs:
+# buffered_inputs: true
 # What the circuit can do. Lower them to what your product can take.
 limits: {vbat: 6V, vin: 6V, current: 1.2A, sink_current: 1A, sink_power: 5W}

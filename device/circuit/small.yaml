@@ -14,5 +14,7 @@ adcs:
   prog: {part: ads1115, bus: 1, address: 0x48, input: 1, range: 4.096V, scale: 3.003}
 pins: {enable: GP10, chrg: GP11, done: GP12, charge_enable: GP14}
 watch: {led: GP16, watch2: GP17}
+# With U20 fitted, which a Pico 2 needs:
+# buffered_inputs: true
 # BAT comes from USB's 5 V, which may be as low as 4.75 V.
 limits: {vbat: 4.5V}

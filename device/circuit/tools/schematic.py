@@ -181,14 +181,13 @@ def pins(s: Sheet) -> None:
         s.wire((x, -1), gate)
         s.tag(drain, "top")
         s.tag(source, "ground")
-    for x, series, bleed, diode in ((0, "R4", "R5", "D1"), (7.5, "R6", "R7", "D2"), (15, "R8", "R9", "D3")):
+    for x, series, bleed in ((0, "R4", "R5"), (7.5, "R6", "R7"), (15, "R8", "R9")):
         s.tag((x, -7), "left")
         s.grounded(bleed, (x, -7))
         s.two(series, (x, -7), (x + 2.5, -7))
         s.tag((x + 2.5, -7), "right")
-        s.two(diode, (x + 2.5, -7), (x + 2.5, -5))
-        s.tag((x + 2.5, -5), "top")
     named(s, "R10", 19, -1)
+    decoupling(s, "C1", 22, -7)
 
 
 def boxes(s: Sheet, titles: dict[str, str], y: float) -> None:
@@ -219,6 +218,7 @@ def full() -> None:
     s.block("Modules and terminals (equal blue names are joined)", 0, -49.5)
     dacs = {"U3": "MCP4725, 0x62", "U4": "MCP4725, 0x63", "U5": "MCP4725, 0x62", "U6": "MCP4725, 0x63"}
     boxes(s, dacs | {"U2": "REF196", "U9": "OPA4197 supply"}, 0.5)
+    s.box("U20", "74HC4050", (33, -8))
     adcs = {"U7": "ADS1115, 0x48", "U8": "ADS1115, 0x49"}
     boxes(
         s, {"U1": "Pico"} | adcs | {"J1": "to the product", "J2": "to the product", "J3": "12 V jack"}, -4.7
@@ -248,6 +248,7 @@ def small() -> None:
     decoupling(s, "C10", 18.5, 0)
     named(s, "R11", 22.5, 0)
     named(s, "R12", 22.5, -2)
+    s.box("U20", "74HC4050", (26, -4.7))
     boxes(s, {"U1": "Pico", "U4": "ADS1115, 0x48", "J1": "to the product", "J2": "to the product"}, -4.7)
     s.save()
 

@@ -1,4 +1,4 @@
-"""Print the simulated figures of docs/reference/measurements.md: `python -m tests.device.circuit.figures`."""
+"""Print the breadboard figures of docs/reference/circuit.md: `python -m tests.device.circuit.figures`."""
 
 from tests.device.circuit.spice import POWER, dac, phase_margin_deg, product, settling_s, simulate, steps
 from tests.device.circuit.test_ratings import short_circuit

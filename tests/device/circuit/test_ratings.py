@@ -71,9 +71,9 @@ def test_pins_when_the_product_drives_nine_volts_into_every_terminal(build):
     assert not beyond_rating(build, *lines, analysis="op")
 
 
-def test_the_rating_check_sees_a_missing_divider_or_clamp():
+def test_the_rating_check_sees_a_missing_divider_or_buffer():
     lines = [POWER["small"], forced_outputs("small", 5), product_logic(5)]
-    edit = {"R25 adc_bat 0 10k": "", "XD1 ce_in pico3v3 bat85": ""}
+    edit = {"R25 adc_bat 0 10k": "", "R4 ce ce_seen": "R4 ce ce_in", "XU20 ce_in ce_seen": "XU20 spare1 0"}
     assert beyond_rating("small", *lines, analysis="op", edit=edit) == {"adc_bat", "ce_in"}
 
 
@@ -131,3 +131,13 @@ def test_sink_gate_stays_in_its_rating_with_cell_open():
     lines = [POWER["full"], ENABLED, dac("full", "sink", 1), "Ropen cell 0 1meg"]
     _, gate_v = simulate("full", *lines, analysis="op", probes=["v(sink_gate)"])
     assert 5 < gate_v[0] < 10
+
+
+@pytest.mark.parametrize("build", ["small", "full"])
+def test_open_inputs_stay_low_against_the_leakage_of_an_rp2350(build):
+    # Erratum RP2350-E9: an input sources about 120 uA.
+    leaks = [f"Ileak_{net} 0 {net}_in 120u" for net in INPUTS]
+    _, *volts = simulate(
+        build, POWER[build], *leaks, analysis="op", probes=[f"v({net}_in)" for net in INPUTS]
+    )
+    assert max(volts) < 0.8

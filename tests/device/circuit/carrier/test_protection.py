@@ -57,6 +57,33 @@ def test_the_highest_setting_works_with_the_earliest_trip_and_enable_clears_a_tr
     assert board.last["across"] == pytest.approx(4.4, abs=0.005)
 
 
+def test_a_shorted_sense_lead_stays_under_the_ceiling():
+    leads = product(1).replace("bat_sense 0.1", "bat_sense 1g")
+    fault = joined("bat_sense", "0", SETTLED_AT_S)
+    assert_cut_off(power_up(ENABLED, dac("bat", 4.2), leads, fault, until_s=6e-3, edit=LATE_TRIP), 4.6, 4.2)
+
+
+def test_a_products_inrush_does_not_trip():
+    inrush = ["Cswitched load pad_gnd 220u\nRload load pad_gnd 1k", joined("pad", "load", SETTLED_AT_S)]
+    board = power_up(ENABLED, dac("bat", 4.2), product(10), *inrush, until_s=7e-3, edit=EARLY_TRIP)
+    assert board.last["load"] == pytest.approx(4.2, abs=0.02) and board.last["tripped_in"] < 0.3
+
+
+def shorted_regulator():
+    lines = [
+        ENABLED,
+        dac("vin", 5),
+        "Vvin vin_on 0 3.3\nCvbus vbus 0 10u",
+        joined("rail", "vin", 5e-3, ohms=0.1),
+    ]
+    return power_up(*lines, until_s=7e-3, edit=LATE_TRIP)
+
+
+def test_a_shorted_regulator_cuts_vbus():
+    board = shorted_regulator()
+    assert board["vbus"].max() < 8 and board.last["tripped_in"] > 3 and board.last["vbus"] < 5
+
+
 def reversed_supply():
     lines = [ENABLED, dac("bat", 4.2), "Vvin vin_on 0 3.3", product(1)]
     return power_up(*lines, until_s=3e-3, supply_v=-12.6, currents=["i(Vjack)"])
