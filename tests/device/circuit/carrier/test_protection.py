@@ -66,7 +66,8 @@ def test_a_shorted_sense_lead_stays_under_the_ceiling():
 def test_a_products_inrush_does_not_trip():
     inrush = ["Cswitched load pad_gnd 220u\nRload load pad_gnd 1k", joined("pad", "load", SETTLED_AT_S)]
     board = power_up(ENABLED, dac("bat", 4.2), product(10), *inrush, until_s=7e-3, edit=EARLY_TRIP)
-    assert board.last["load"] == pytest.approx(4.2, abs=0.02) and board.last["tripped_in"] < 0.3
+    assert board["across"][board["time_s"] > SETTLED_AT_S].min() < 3
+    assert board.last["across"] == pytest.approx(4.2, abs=0.02) and board.last["tripped_in"] < 0.3
 
 
 def shorted_regulator():
