@@ -30,12 +30,13 @@ class Ina228:
         self._config, result_us = _FINE if channel.name == "sleep" else _QUICK
         self._buffer, self._register = bytearray(3), bytearray(2)
         try:
-            self._device: Any = I2CDevice(bus, spec["address"])
-            with self._device as device:
+            device: Any = I2CDevice(bus, spec["address"])
+            with device:
                 device.write(_CONFIG + b"\0\0")  # the wide range
                 device.write(_ADC_CONFIG + self._config)
         except (OSError, ValueError):
             raise Fault("I2C fault: %s does not answer; check its wiring and address" % self.name) from None
+        self._device = device
         self._result_ticks = result_us * 102 // 100_000 // tick_ms + 1  # its clock may be 1 % slow
         self._due_tick = self._result_ticks + 1
         self._reads = 0

@@ -35,7 +35,7 @@ PICO_FITTED = (
     ),
     Point("TP4 REF", 2.49, 2.51, "check the DAC's reference and its resistor"),
     Point("TP5 TRIP_REF", 2.49, 2.51, "check the ceiling's reference and its resistor"),
-    Point("TP8 DAC_BAT", -0.01, 0.01, "the DAC must wake at 0 V; check its RSTSEL pin"),
+    Point("TP8 DAC_BAT", -0.01, 0.01, "the DAC must wake at 0 V; unplug USB and try again, then check U3"),
     Point("TP11 TRIPPED", -0.05, 0.1, "the protection has fired with nothing on; check its comparator"),
 )
 LEVELS_V = {"bat": 3.6, "vin": 5.0}
