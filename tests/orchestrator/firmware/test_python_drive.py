@@ -57,6 +57,12 @@ def test_an_absent_file_is_an_error_that_a_stand_in_mends(main):
     assert main(source, files={"mine.json": "[4.2]"}, firmware=section).run(S) == ["[4.2]"]
 
 
+def test_sys_path_can_be_replaced(main):
+    assert main("import sys\nsys.path = ['/apps']\nimport gauge", files={"apps/gauge.py": "print(1)"}).run(
+        S
+    ) == ["1"]
+
+
 def test_a_library_is_driven_by_a_main_from_elsewhere(main):
     files = {"product/drivers/gauge.py": "FULL = 4.2"}
     section = {"path": "product", "main": "main.py"}

@@ -202,12 +202,18 @@ def test_one_error_names_every_missing_module_and_what_to_add(code):
         "try:\n    import app\nexcept Exception:\n    pass",
         "try:\n    import packed\nexcept ImportError:\n    pass",
         "try:\n    import vendor\nexcept ImportError:\n    raise RuntimeError('no vendor')",
+        "from package import part",
         "import numpy",  # the host's packages are not the board's
     ],
 )
 def test_no_handler_hides_a_missing_module(main, source):
     with pytest.raises(ProductError, match="imports what is not here"):
-        main(source, files={"app.py": "import vendor", "packed.mpy": ""}).run(S)
+        main(source, files={"app.py": "import vendor", "packed.mpy": "", "package/other.py": ""}).run(S)
+
+
+def test_nor_what_only_the_hosts_python_refuses(main):
+    with pytest.raises(ProductError, match="a board would convert"):
+        main("try:\n    bytearray(1)[0] = -2\nexcept Exception:\n    pass").run(S)
 
 
 def test_a_stand_in_replaces_a_module(main):

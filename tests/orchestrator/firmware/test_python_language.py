@@ -14,9 +14,10 @@ PROGRAMS = {
         import ubinascii, ustruct
         name = "cell"
         print(b"node/" + name, b"%s=%d" % (name, 4), b"{}V".format(3.7), "ok" in b"is ok")
+        print(bytes(memoryview(name)[:2]))
         print(ubinascii.hexlify("A"), ustruct.pack("<Bh", 300, 40000), ustruct.unpack("<H", b"\\1\\0\\0"))
         """,
-        ["b'node/cell' b'cell=4' b'3.7V' True", "b'41' b',@\\x9c' (1,)"],
+        ["b'node/cell' b'cell=4' b'3.7V' True", "b'ce'", "b'41' b',@\\x9c' (1,)"],
     ),
     "constants": (
         """
@@ -28,6 +29,17 @@ PROGRAMS = {
         print(Gauge().left(4000))
         """,
         ["200"],
+    ),
+    "viper": (
+        """
+        @micropython.viper
+        def store(data):
+            ptr8(data)[1] = 300
+        data = bytearray(2)
+        store(data)
+        print(list(data))
+        """,
+        ["[0, 44]"],
     ),
     "coroutines are generators": (
         """

@@ -139,7 +139,7 @@ def _os(runtime: Runtime) -> ModuleType:
 
 def _sys(runtime: Runtime) -> ModuleType:
     platform = _PLATFORMS.get(runtime.project.mcu, "Espressif")
-    return runtime.module("sys", system.sys_contents(runtime, platform, (9, 2, 0, "")))
+    return system.sys_module(runtime, platform, (9, 2, 0, ""))
 
 
 class VfsFat(Bound):

@@ -40,10 +40,10 @@ class SPI(SPIBus):
 
     def __init__(self, id: int = 0, baudrate: int = 1_000_000, *_: object, **options: Any) -> None:
         super().__init__()
-        self.init(baudrate, **options)
+        self.init(baudrate=baudrate, **options)
 
-    def init(self, baudrate: int | None = None, *, mosi: object = None, **_: object) -> None:
-        self._rate_hz = baudrate or self._rate_hz
+    def init(self, *given: int, baudrate: int | None = None, mosi: object = None, **_: object) -> None:
+        self._rate_hz = baudrate or max(given, default=0) or self._rate_hz
         if isinstance(mosi, Pin):
             self._data_pin = mosi._line.pin.wired_as
 

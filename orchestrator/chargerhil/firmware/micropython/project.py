@@ -22,7 +22,10 @@ class MicroPythonProject(Project):
     """A numbered pin is the same as 5, GP5, GPIO5 or IO5. Any other name is the board's own."""
 
     main_names = ("main.py",)
-    tolerates = Project.tolerates + r"|byte must be in range|is (greater than max|less than min)imum"
+    tolerates = (
+        Project.tolerates
+        + r"|byte must be in range|is (greater than max|less than min)imum|invalid value for format"
+    )
     mcu_signs = {
         "rp2040": r"\bGP\d|WL_GPIO|\bimport rp2\b",
         "esp32": r"ATTN_|\bimport .*\besp32\b|from esp32 |read_uv",

@@ -18,11 +18,11 @@ def _platform_of(runtime: Runtime) -> str:
 
 
 def _sys(runtime: Runtime) -> ModuleType:
-    contents = system.sys_contents(runtime, _platform_of(runtime), _VERSION)
-    contents.update(
+    module = system.sys_module(runtime, _platform_of(runtime), _VERSION)
+    vars(module).update(
         print_exception=partial(system.print_exception, runtime), version=f"3.4.0; MicroPython v{_RELEASE}"
     )
-    return runtime.module("sys", contents, is_open=True)
+    return module
 
 
 def _mount(runtime: Runtime, filesystem: object, mount_point: str, **_: object) -> None:

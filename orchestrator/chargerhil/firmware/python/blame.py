@@ -38,6 +38,15 @@ def not_the_firmwares(error: BaseException, project: Project) -> ProductError | 
     return ProductError(f"{doubt}: {describe_exception(error)}{describe_place(error)}") if doubt else None
 
 
+def must_not_hide(project: Project, error: BaseException | None) -> ProductError | None:
+    """The error to give though a catch-all has it: what follows would look like the firmware's fault."""
+    if isinstance(error, MissingModule) and error.is_from_another_file():
+        return ProductError(error.explain())
+    if isinstance(error, TypeError | ValueError) and re.search(project.tolerates, describe_exception(error)):
+        return not_the_firmwares(error, project)
+    return None
+
+
 def _doubt(error: BaseException, project: Project) -> str | None:
     if part := _inert_cause(error):
         fix = "give the answer that it needs, or a module of your own, under `stand_ins` in `firmware`"

@@ -1,5 +1,6 @@
 """I2C, SPI and UART with nothing behind them. Each dialect puts its own method names on these."""
 
+from array import array
 from typing import Any
 
 from chargerhil.firmware.python.inert import Part
@@ -51,8 +52,10 @@ def size_of(buffer: Any, start: int = 0, end: int | None = None) -> int:
 
 
 def as_bytes(data: Any) -> bytes:
-    """A board takes text wherever it takes bytes."""
-    return data.encode() if isinstance(data, str) else b"" if isinstance(data, int) else bytes(data)
+    """A board takes text wherever it takes bytes. A frame buffer or an inert value gives none."""
+    if isinstance(data, str):
+        return data.encode()
+    return bytes(data) if isinstance(data, bytes | bytearray | memoryview | array | list | tuple) else b""
 
 
 class I2CBus(Bus):

@@ -84,8 +84,8 @@ def _add_checkpoint(node: ast.AST) -> None:
     if isinstance(node, ast.While | ast.For | ast.AsyncFor | ast.FunctionDef | ast.AsyncFunctionDef):
         _prepend(_step(node.body[0]), node.body)
     elif isinstance(node, ast.ExceptHandler):
-        expects_import_error = bool(node.type and "ImportError" in ast.unparse(node.type))
-        _prepend(_call(CAUGHT, node.body[0], expects_import_error), node.body)
+        is_catch_all = node.type is None or ast.unparse(node.type) in ("Exception", "BaseException")
+        _prepend(_call(CAUGHT, node.body[0], is_catch_all), node.body)
     elif isinstance(node, ast.Try) and node.finalbody:
         _prepend(_call(CAUGHT, node.finalbody[0]), node.finalbody)
     elif isinstance(node, ast.comprehension):

@@ -3,12 +3,14 @@
 import builtins
 import sys
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from chargerhil.errors import ProductError
 from chargerhil.firmware.python import checkpoints, syntax
+from chargerhil.firmware.python.blame import must_not_hide
 from chargerhil.firmware.python.crashes import Exit, Interrupt, MissingModule, MissingPart
 from chargerhil.firmware.python.finder import Finder, Found, is_users
 from chargerhil.firmware.python.inert import part_name
@@ -46,7 +48,7 @@ class Importer:
             SystemExit=Exit,
             KeyboardInterrupt=Interrupt,
         )
-        runtime.machine.progress.add_checkpoints(self._builtins)
+        runtime.machine.progress.add_checkpoints(self._builtins, partial(must_not_hide, runtime.project))
         self._builtins[checkpoints.DRIVER] = runtime.drivers.guard
 
     def run_main(self, source: Path | bytearray) -> None:
@@ -85,7 +87,7 @@ class Importer:
         module = self._load(name)
         if not fromlist:
             return self._load(name.partition(".")[0])
-        for part in fromlist:
+        for part in fromlist if isinstance(fromlist, tuple | list) else ():  # a board takes any true value
             if part == "*" and part_name(module):
                 self._fill_star(module, sys._getframe(1))
             elif part != "*" and not hasattr(module, part):
@@ -111,6 +113,8 @@ class Importer:
             if vars(module).get(checkpoints.ORIGIN) == "installed":
                 fix = "install the version that the firmware was written for"
                 raise MissingPart(f"the installed {name} has no {part}; {fix}") from None
+            if name in self._folders:
+                raise MissingModule(child, lambda: self._explain(child)) from None
             if type(error) is AttributeError:
                 raise ImportError(f"cannot import name '{part}' from '{name}'") from None
             raise MissingPart(str(error)) from None

@@ -3,14 +3,14 @@
 import sys
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, cycle, repeat
 from typing import TYPE_CHECKING, Any
 
-from chargerhil.errors import FirmwareError, ProductError
+from chargerhil.errors import FirmwareError
 from chargerhil.firmware.python.checkpoints import CAUGHT, CHECK, STEP
-from chargerhil.firmware.python.crashes import Halted, MissingModule, describe_frames
+from chargerhil.firmware.python.crashes import Halted, describe_frames
 from chargerhil.firmware.spinning import call_cost_ns
 
 if TYPE_CHECKING:
@@ -34,9 +34,11 @@ class Progress:
         self._builtins: dict[str, Any] = {}
         self._still_at_ns, self._still_since_s, self._still_checks = -1, 0.0, 0
 
-    def add_checkpoints(self, builtins: dict[str, Any]) -> None:
+    def add_checkpoints(
+        self, builtins: dict[str, Any], must_not_hide: Callable[[Any], Exception | None]
+    ) -> None:
         """Put them among an interpreter's built-ins."""
-        self._builtins = builtins
+        self._builtins, self._must_not_hide = builtins, must_not_hide
         builtins.update({STEP: cycle(_STEPS).__next__, CHECK: self._check, CAUGHT: self._caught})
 
     def stop(self) -> None:
@@ -61,14 +63,14 @@ class Progress:
         idle_ns = min(_LONGEST_READ_NS, (self.idle_reads - _IDLE_READS) * _IDLE_GROWTH_NS)
         return max(call_cost_ns(reads_in_a_row), idle_ns)
 
-    def _caught(self, expects_import_error: bool = True) -> None:
+    def _caught(self, is_catch_all: bool = False) -> None:
         machine, error = self._machine, sys.exception()
         if machine.is_stopped or (machine.is_peeking and isinstance(error, Halted)):
             raise Halted
         if isinstance(error, KeyboardInterrupt | SystemExit):
             machine.end("done", error)
-        if isinstance(error, MissingModule) and not expects_import_error and error.is_from_another_file():
-            machine.end("done", ProductError(error.explain()))  # a catch-all would hide why nothing runs
+        if is_catch_all and (ours := self._must_not_hide(error)):
+            machine.end("done", ours)
 
     def _check(self) -> bool:
         machine = self._machine

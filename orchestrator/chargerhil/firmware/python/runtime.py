@@ -48,7 +48,9 @@ class Runtime:
     def __init__(self, machine: Machine, chip: Chip, project: Project) -> None:
         self.machine, self.chip, self.project = machine, chip, project
         self.modules: dict[str, Any] = {}
-        self.search_path = ["", "/", "/lib"]
+        self.sys_names: dict[str, Any] = {
+            "path": ["", "/", "/lib"]
+        }  # until `sys` is imported, and then its own
         self.claimed: set[Pin] = set()
         self.pin_states: list[object] = [self.claimed]  # what sampling must put back
         self.at_exit: list[partial[object]] = []
@@ -66,6 +68,11 @@ class Runtime:
         """Subclasses that know this run, by their names."""
         known = {"_runtime": self, "_parts": self.parts}
         return {kind.__name__: type(kind.__name__, (kind,), dict(known)) for kind in kinds}
+
+    @property
+    def search_path(self) -> list[str]:
+        """`sys.path`, which firmware may change or replace."""
+        return list(self.sys_names["path"])
 
     def run_at_exit(self) -> None:
         """Call what `atexit` holds, last first."""

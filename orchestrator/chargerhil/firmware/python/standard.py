@@ -6,7 +6,7 @@ import json as host_json
 import random as host_random
 import re
 import struct as host_struct
-from collections import OrderedDict, deque, namedtuple
+from collections import OrderedDict, defaultdict, deque, namedtuple
 from collections.abc import Callable
 from functools import cache, partial
 from importlib import import_module
@@ -59,8 +59,21 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _pointer(code: Any) -> Callable[[Any], Any]:
-    return lambda data: memoryview(data).cast("B").cast(code)
+class _Pointer:
+    """Viper's pointer, which cuts down what it stores. An address or a frame buffer reads as zeros."""
+
+    def __init__(self, code: Any, target: Any) -> None:
+        self._mask = 256 ** host_struct.calcsize(code) - 1
+        try:
+            self._items: Any = memoryview(target).cast("B").cast(code)
+        except TypeError:
+            self._items = defaultdict(int)
+
+    def __getitem__(self, index: int) -> Any:
+        return self._items[index]
+
+    def __setitem__(self, index: int, value: int) -> None:
+        self._items[index] = value & self._mask
 
 
 def _decorators(runtime: Runtime) -> dict[str, Any]:
@@ -80,9 +93,9 @@ def compiler_names(runtime: Runtime) -> dict[str, Any]:
         "const": _same,
         "micropython": SimpleNamespace(**_decorators(runtime)),
         "uint": lambda value: int(value) & 0xFFFFFFFF,
-        "ptr8": _pointer("B"),
-        "ptr16": _pointer("H"),
-        "ptr32": _pointer("I"),
+        "ptr8": partial(_Pointer, "B"),
+        "ptr16": partial(_Pointer, "H"),
+        "ptr32": partial(_Pointer, "I"),
     }
 
 

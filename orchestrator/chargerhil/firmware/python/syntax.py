@@ -8,7 +8,7 @@ from typing import Any
 
 _AWAITED, _DELEGATED, _YIELDED = "__chargerhil_await__", "__chargerhil_from__", "__chargerhil_yield__"
 _ADDED, _FORMATTED, _CONTAINS = "__chargerhil_add__", "__chargerhil_format__", "__chargerhil_in__"
-_FORMAT_METHOD = "__chargerhil_format_method__"
+_FORMAT_METHOD, _BYTES = "__chargerhil_format_method__", "__chargerhil_bytes__"
 _MAKES_BYTES = re.compile(r"""\bb["']|hexlify|\.encode\(|\.recv\(""")
 
 
@@ -72,6 +72,12 @@ class BoardSyntax(ast.NodeTransformer):
             node.comparators[0] = _call(_CONTAINS, node.comparators[0], node.comparators[0])
         return node
 
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        if isinstance(node.func, ast.Name) and node.func.id == "memoryview" and len(node.args) == 1:
+            node.args[0] = _call(_BYTES, node.args[0], node.args[0])
+        return node
+
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         is_format = node.attr == "format" and _is_constant(node.value, bytes)
         return _call(_FORMAT_METHOD, node, node.value) if is_format else self.generic_visit(node)
@@ -114,9 +120,13 @@ def _text(value: Any) -> Any:
     return value.decode("latin-1") if isinstance(value, bytes | bytearray) else value
 
 
+def _bytes(value: Any) -> Any:
+    return value.encode() if isinstance(value, str) else value
+
+
 def _as_latin(value: Any) -> Any:
     """Text or bytes, with one character for each byte."""
-    return _text(value.encode() if isinstance(value, str) else value)
+    return _text(_bytes(value))
 
 
 def _added(left: Any, right: Any) -> Any:
@@ -144,5 +154,6 @@ HELPERS = {
     _ADDED: _added,
     _FORMATTED: _formatted,
     _CONTAINS: _text,
+    _BYTES: _bytes,
     _FORMAT_METHOD: _format_method,
 }

@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Callable
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 from typing import Any, NoReturn
 
 from chargerhil.firmware.python.blame import not_the_firmwares
@@ -17,14 +17,14 @@ _BLOCK_BYTES = 4096
 _USB_REGISTERS = {0x40000438: 0b11, 0x50110050: 1 << 16 | 1}  # nRF52840 USBREGSTATUS, RP2040 SIE_STATUS
 
 
-def sys_contents(runtime: Runtime, platform: str, version: tuple[Any, ...]) -> dict[str, Any]:
-    """The names in `sys`."""
+def sys_module(runtime: Runtime, platform: str, version: tuple[Any, ...]) -> ModuleType:
+    """The `sys` module."""
 
     def exit(status: object = 0) -> NoReturn:
         raise Exit(status)
 
     section = runtime.project.section
-    return {
+    contents = {
         **dict.fromkeys(("stdin", "stdout", "stderr"), runtime.console),
         "argv": [],
         "byteorder": "little",
@@ -32,11 +32,14 @@ def sys_contents(runtime: Runtime, platform: str, version: tuple[Any, ...]) -> d
         "implementation": _Implementation(section.type, version, _machine_name(runtime)),
         "maxsize": 2**31 - 1,
         "modules": runtime.modules,
-        "path": runtime.search_path,
+        "path": runtime.sys_names["path"],
         "platform": platform,
         "version": "3.4.0",
         "version_info": (3, 4, 0),
     }
+    module = runtime.module("sys", contents, is_open=section.type == "micropython")
+    runtime.sys_names = vars(module)
+    return module
 
 
 class _Implementation(SimpleNamespace):
