@@ -139,7 +139,7 @@ def test_a_frame_buffer_shows_only_once_it_is_sent(main):
         oled = Oled()
         oled.text("Charging", 0, 0), oled.text("50%", 0, 16), oled.show()
         time.sleep(1)
-        oled.fill_rect(0, 0, 128, 8, 0), oled.text("60%", 0, 16)
+        oled.fill_rect(0, 0, 128, 8, 0), oled.text("60", 0, 16), oled.text("%", 16, 16)
         time.sleep(1)
         oled.show()
     """

@@ -82,10 +82,8 @@ class FrameBuffer(Bound):
 
     def __init__(self, buffer: object, width: int, height: int, format: int = 0, stride: int = 0, /) -> None:
         screen = self._runtime.screen
-        self.__screen, self.__canvas = (
-            screen,
-            Canvas(f"{type(self).__name__} {width}x{height}", is_buffered=True),
-        )
+        self.__screen = screen
+        self.__canvas = Canvas(f"{type(self).__name__} {width}x{height}", is_buffered=True, letter_width=8)
         if screen.is_wanted:
             screen.frame_buffers[:] = [*screen.frame_buffers[-7:], self.__canvas]
 

@@ -16,7 +16,7 @@ from chargerhil.firmware.python.runtime import Chip, Factory, Runtime
 from chargerhil.firmware.python.variables import Sampler
 
 _RESTART_NS = 100 * MS  # assumed; it also lets time pass for a program that only reloads
-_SAMPLE_NS = 250 * MS
+_SAMPLE_NS = 1000 * MS
 _CAUSES = {"reload": "soft reset", "reset": "reset call", "watchdog": "watchdog"}
 
 

@@ -21,7 +21,8 @@ _IS_NO_DISPLAY = re.compile(r"(?i)uart|i2c|spi|sock|file|serial|stream|char(acte
 class Canvas:
     """One display's memory. A buffered one shows only when it is told to."""
 
-    def __init__(self, name: str, is_buffered: bool) -> None:
+    def __init__(self, name: str, is_buffered: bool, letter_width: int = 0) -> None:
+        self._letter_width = letter_width
         self.name, self.is_buffered, self.is_changed = name, is_buffered, False
         self.texts: dict[Place, str] = {}
         self.cursor: Place = (0, 0)
@@ -32,6 +33,16 @@ class Canvas:
         self.texts[place], self.is_changed = text, True
         if len(self.texts) > _MOST_PLACES:
             del self.texts[next(iter(self.texts))]
+
+    def joined(self) -> dict[Place, str]:
+        """The texts, with those that touch on a row as one: some drivers draw a letter at a time."""
+        found: dict[Place, str] = {}
+        ends: dict[Place, Place] = {}
+        for (x, y), text in sorted(self.texts.items()):
+            start = ends.pop((x, y), (x, y))
+            found[start] = found.get(start, "") + text
+            ends[x + len(text) * self._letter_width, y] = start
+        return found
 
     def erase(self, x: float, y: float, width: float, height: float) -> None:
         """Paint over the texts that start in a box."""
@@ -109,4 +120,4 @@ class Screen:
     def _commit(self, canvas: Canvas) -> None:
         if canvas.is_changed:
             canvas.is_changed = canvas.is_appending = False
-            self.show(canvas.name, {f"{x:g},{y:g}": text for (x, y), text in canvas.texts.items()})
+            self.show(canvas.name, {f"{x:g},{y:g}": text for (x, y), text in canvas.joined().items()})
