@@ -87,7 +87,7 @@ def main(show_drive: "Callable[[str], None]") -> None:
     _regulator_pin = _prepare_board(bench["tick_ms"])
     serial_number = hexlify(microcontroller.cpu.uid).decode().upper()
     hardware = RealHardware("CircuitPython " + os.uname().release, serial_number, stream, microcontroller.nvm)
-    shows_drive = "show-drive.txt" in os.listdir("/")
+    shows_drive = "boot_out.txt" not in os.listdir("/") or b"drive is hidden" not in _read("boot_out.txt")
     hardware.facts = {"board_id": board.board_id, "chip": os.uname().sysname, "shows_drive": shows_drive}
     emulator = _open(bench, hardware)
     emulator.is_outdated = lambda: _read("bench.json") != described

@@ -36,6 +36,7 @@ def test_a_bench_offers_two_ports_and_shows_its_drive_on_request(uf2, tmp_path):
         assert pico.usb_classes == [CDC_CONTROL, CDC_DATA] * 2
         assert [level for _, pin, level in pico.output_changes if pin == SMPS_MODE][-1]
         passed(bench, tmp_path, scenario({"expect": {"chrg": "low", "for": "100ms"}}, start={"vin": "5V"}))
+        assert not bench.open_session()[1].shows_drive
         with pytest.raises(BenchError):
             bench.open_session()[0].request("show_drive")
         bench.await_boot()

@@ -13,3 +13,4 @@ usb_midi.disable()
 # A desktop writes to any drive unasked, and each write stops the processor for about 45 ms.
 if "show-drive.txt" not in os.listdir("/"):
     storage.disable_usb_drive()
+    print("The drive is hidden.")  # to boot_out.txt, where the program looks

@@ -15,6 +15,11 @@ _SAFE_CHARGING_C = (0, 45)
 def explain(circuit: Circuit) -> Iterator[tuple[str, str]]:
     """Labelled facts about a typical part."""
     values, set_a = circuit.values, _set_a(circuit)
+    if circuit.is_real:
+        yield "charger", f"the product's own; on the virtual bench, this {circuit.chip.name} plays it"
+    if protection := circuit.pack.protection:
+        limits = f"{protection.over_discharge_v:g} V, {protection.over_voltage_v:g} V"
+        yield "protection", f"cuts off at {limits} and {_amps(protection.over_current_a)}"
     rate = f", {set_a / circuit.pack.capacity_ah:.2f} C" if circuit.pack.capacity_ah else ""
     phases = [f"precharge {_amps(set_a * values['precharge_pct'] / 100)}"]
     phases += (
@@ -45,7 +50,8 @@ def design_warnings(circuit: Circuit, load_a: float) -> Iterator[str]:
     pack, set_a = circuit.pack, _set_a(circuit)
     if _heat_onset_c(circuit) < _ROOM_C:
         yield "heat will limit the current at room temperature; lower the current or theta_ja"
-    if load_a >= set_a * circuit.values.get("termination_pct", float("inf")) / 100:
+    termination_a = set_a * circuit.values.get("termination_pct", float("inf")) / 100
+    if load_a >= termination_a and not circuit.has_power_path:
         yield f"a load of {_amps(load_a)} is above the termination current, so charging never ends"
     if pack.is_fixed:
         return

@@ -17,6 +17,7 @@ from chargerhil.firmware.serial_console import Console
 NO_CONSOLE = "`send` needs a console; give the firmware a `port`"
 NO_RESET = "`reset: dut` needs a command; give the firmware `reset: [...]`"
 _READ_PERIOD_S, _REOPEN_PERIOD_S = 0.002, 0.05
+_MOST_STALE_READS = 32
 _CLOCK_DRIFT = 2e-4  # more than two crystals can differ by
 
 
@@ -44,8 +45,8 @@ class SerialProduct:
         self._closing = threading.Event()
         self._reader = threading.Thread(target=self._keep_reading, daemon=True)
         if console:
-            while console.read():  # said since the last run
-                pass
+            for _ in range(_MOST_STALE_READS):  # what was said since the last run
+                console.read()
             self.was_open = console.open()
             self._reader.start()
 
