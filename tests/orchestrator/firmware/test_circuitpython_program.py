@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import math
+import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -72,7 +73,7 @@ def test_a_caught_import_error_is_no_error(code):
 def test_a_crash_shows_only_the_firmwares_frames(code, tmp_path):
     with pytest.raises(FirmwareError) as raised:
         code("\n# 1\nimport gauge", files={"gauge.py": "def f():\n    return 1 / 0\nf()"}).run(S)
-    assert str(raised.value).replace(f"{tmp_path}/", "").splitlines() == [
+    assert str(raised.value).replace(f"{tmp_path.resolve()}{os.sep}", "").splitlines() == [
         "the firmware crashed: ZeroDivisionError: division by zero",
         '  File "code.py", line 2, in <module>',
         "    import gauge",

@@ -121,10 +121,12 @@ def test_labels_show_while_they_are_on_the_display(code, kind):
         board.DISPLAY.auto_refresh, volts.text = False, "4.20 V"
         time.sleep(1)
         board.DISPLAY.refresh()
+        time.sleep(1)
+        displayio.release_displays()
     """
     bench = code(source)
-    seen = [(bench.run(ms * MS), on_display(bench))[1] for ms in (500, 1000, 1000, 1000)]
-    assert seen == [["3.70 V", "LOW"], ["4.10 V"], ["4.10 V"], ["4.20 V"]]
+    seen = [(bench.run(ms * MS), on_display(bench))[1] for ms in (500, 1000, 1000, 1000, 1000)]
+    assert seen == [["3.70 V", "LOW"], ["4.10 V"], ["4.10 V"], ["4.20 V"], []]
 
 
 def test_a_frame_buffer_shows_only_once_it_is_sent(main):
@@ -146,6 +148,19 @@ def test_a_frame_buffer_shows_only_once_it_is_sent(main):
     bench = main(source)
     seen = [(bench.run(ms * MS), on_display(bench))[1] for ms in (500, 1000, 1000)]
     assert seen == [["50%", "Charging"], ["50%", "Charging"], ["60%"]]
+
+
+def test_text_through_a_driver_with_its_own_font(main):
+    driver = """
+        class I2cLcd:
+            def __init__(self, i2c):
+                self.i2c = i2c
+            def putstr(self, text):
+                self.i2c.writeto(0x27, text)
+    """
+    bench = main("import lcd, machine\nlcd.I2cLcd(machine.I2C(0)).putstr('3.7V')", files={"lcd.py": driver})
+    bench.run(S)
+    assert on_display(bench) == ["3.7V"]
 
 
 def test_text_on_an_inert_display(main):

@@ -243,13 +243,23 @@ class BuiltinFont:
         return Glyph(self.bitmap, 0, 6, 12, 0, 0, 6, 0)
 
 
+def _release_displays(runtime: Runtime) -> None:
+    machine = runtime.machine
+    machine.touch()
+    for observer in list(machine.observers):
+        if isinstance(display := getattr(observer, "__self__", None), BusDisplay):
+            machine.observers.remove(observer)
+            if display._refreshes_itself:
+                runtime.screen.show(type(display).__name__, {})
+
+
 def _displayio(runtime: Runtime) -> ModuleType:
     contents = {
         **{kind.__name__: kind for kind in (Bitmap, Group, Palette, TileGrid)},
         **runtime.bind(OnDiskBitmap, EPaperDisplay),
         "Display": runtime.load("busdisplay").BusDisplay,  # its place before version 9
         "CIRCUITPYTHON_TERMINAL": Group(),
-        "release_displays": runtime.machine.touch,
+        "release_displays": partial(_release_displays, runtime),
     }
     return runtime.module(
         "displayio", contents, "ColorConverter Colorspace FourWire I2CDisplay ParallelBus Shape"

@@ -21,7 +21,7 @@ _HIGHEST_PIN = 255
 class MicroPythonProject(Project):
     """A numbered pin is the same as 5, GP5, GPIO5 or IO5. Any other name is the board's own."""
 
-    main_names = ("main.py",)
+    main_names = ("main.py", "boot.py")
     tolerates = (
         Project.tolerates
         + r"|byte must be in range|is (greater than max|less than min)imum|invalid value for format"

@@ -23,7 +23,8 @@ ORIGIN = "__chargerhil_origin__"  # in each module's globals
 Origin = Literal["main", "module", "library", "installed"]  # a library is in the drive's lib/
 
 _USES_A_BUS = re.compile(
-    r"\.(readfrom|writeto|write_then_readinto|write_readinto)|I2CDevice|SPIDevice|i2c_device|def putstr"
+    r"\.(readfrom|writeto|write_then_readinto|write_readinto)|I2CDevice|SPIDevice|i2c_device"
+    r"|def (putstr|message)\(self, |def text\(\s*self,[^)]*\bx\b"  # displays with their own fonts
     r"|(?i:(spi|uart)\w*\.(write|read))"
 )
 _NAMES_A_BUS = re.compile(r"(?i)i2c|\bspi|_spi|uart")

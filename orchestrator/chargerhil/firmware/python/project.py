@@ -31,12 +31,12 @@ class Project:
     def __init__(self, product: ProductFile) -> None:
         assert isinstance(product.firmware, PythonSection)
         self.product, self.section = product, product.firmware
-        path, given = self.section.path.absolute(), self.section.stand_ins
+        path, given = _tidy(self.section.path), self.section.stand_ins
         self.folder = path.parent if path.is_file() else path
         self.main = self._main_file(path)
         self.has_own_main = not self.main.resolve().is_relative_to(self.folder.resolve())
         _check_variables(product)
-        self.files = {key: each.absolute() for key, each in given.items() if isinstance(each, Path)}
+        self.files = {key: _tidy(each) for key, each in given.items() if isinstance(each, Path)}
         self.answers = {key: each for key, each in given.items() if key not in self.files}
         for key, file in self.files.items():
             if not (file.exists() if key.startswith("/") else file.is_file()):
@@ -46,7 +46,7 @@ class Project:
 
     def _main_file(self, path: Path) -> Path:
         name, main = (
-            self.main_names[-1] if self.section.type == "micropython" else "code.py",
+            next(each for each in self.main_names if each.endswith(".py")),
             self.section.main,
         )
         if not path.exists():
@@ -57,7 +57,7 @@ class Project:
             raise BadValue(f"{main} does not exist; give its path from this file", "firmware", "main")
         for candidate in filter(None, (main, path, *(path / each for each in self.main_names))):
             if candidate.is_file():
-                return candidate.absolute()
+                return _tidy(candidate)
         fix = f"give the path of {name}, relative to this file, or name the file to run as `main`"
         raise BadValue(f"there is no {name} in {path}; {fix}", "firmware", "path")
 
@@ -105,6 +105,11 @@ class Project:
                 if re.search(sign, text):
                     return mcu
         return "rp2040"
+
+
+def _tidy(path: Path) -> Path:
+    """Without `..`, for tracebacks. A file that is a link stays in its own folder."""
+    return path.parent.resolve() / path.name if path.is_file() else path.resolve()
 
 
 def _check_variables(product: ProductFile) -> None:

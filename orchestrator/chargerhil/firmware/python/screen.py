@@ -15,7 +15,7 @@ _DRAWS = re.compile(
 _CLEARS = re.compile(r"(?i)(lcd_)?(clear\w*|cls|fill|fill_?screen|power_?off)")
 _MOVES = re.compile(r"(?i)move_to|set_?cursor\w*|cursor_position|set_textpos|goto\w*")
 _SHOWS = re.compile(r"(?i)update\w*|show|refresh|display\w*|present|flush")
-_IS_NO_DISPLAY = re.compile(r"(?i)uart|i2c|spi|sock|file|serial|stream|char(acteristic)?\b")
+_IS_NO_DISPLAY = re.compile(r"(?i)(soft)?(uart|i2c|spi)|.*(uart|sock|file|serial|stream|characteristic).*")
 
 
 class Canvas:
@@ -86,7 +86,7 @@ class Screen:
         given = (*arguments, *options.values())
         text = next((each for each in given if type(each) is str), None)
         numbers = [each for each in given if type(each) in (int, float)]
-        if text is not None and _DRAWS.fullmatch(method) and not _IS_NO_DISPLAY.search(owner):
+        if text is not None and _DRAWS.fullmatch(method) and not _IS_NO_DISPLAY.fullmatch(owner):
             self._draw(self._canvas(owner), text, numbers)
         elif _MOVES.fullmatch(method) and len(numbers) > 1:
             canvas = self._canvas(owner)
