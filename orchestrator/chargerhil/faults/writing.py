@@ -16,10 +16,10 @@ def scenario_text(data: dict[str, Any], product: Path, folder: Path, comments: I
     """The file as it would stand in `folder`. Comments come last, so that they move no line."""
     lines = [
         "version: 1",
-        f"name: {_flow(data['name'])}",
+        f"name: {flow(data['name'])}",
         "explanation: >-",
         *_wrapped(data["explanation"], "  "),
-        f"product: {_flow(_path_from(folder, product))}",
+        f"product: {flow(path_from(folder, product))}",
         *(line for key in _ORDER if data.get(key) for line in _entry(key, data[key])),
         "steps:",
         *_steps(data["steps"], "  "),
@@ -28,7 +28,8 @@ def scenario_text(data: dict[str, Any], product: Path, folder: Path, comments: I
     return "\n".join(lines) + "\n"
 
 
-def _path_from(folder: Path, path: Path) -> str:
+def path_from(folder: Path, path: Path) -> str:
+    """How a file in `folder` names it."""
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # another drive
@@ -42,7 +43,7 @@ def _wrapped(text: str, prefix: str) -> list[str]:
 
 
 def _entry(key: str, value: object, indent: str = "") -> list[str]:
-    line = f"{indent}{key}: {_flow(value)}"
+    line = f"{indent}{key}: {flow(value)}"
     if len(line) <= _WIDTH or not isinstance(value, dict):
         return [line]
     return [f"{indent}{key}:", *(text for pair in value.items() for text in _entry(*pair, indent + "  "))]
@@ -55,14 +56,17 @@ def _steps(steps: list[dict[str, Any]], indent: str) -> Iterator[str]:
             yield from (f"{indent}- repeat:", f"{indent}    times: {value['times']}", f"{indent}    steps:")
             yield from _steps(value["steps"], indent + " " * 6)
         else:
-            yield f"{indent}- {kind}: {_flow(value)}"
+            yield f"{indent}- {kind}: {flow(value)}"
 
 
-def _flow(value: object) -> str:
+def flow(value: object) -> str:
+    """A value as YAML, on one line."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{flow(key)}: {flow(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_flow, value)) + "]"
+        return "[" + ", ".join(map(flow, value)) + "]"
     if isinstance(value, str) and re.fullmatch(r"-?[\w./]([\w ./%+-]*[\w.%])?", value):
         return value
+    if isinstance(value, str) and value.isprintable():
+        return "'" + value.replace("'", "''") + "'"
     return json.dumps(value, ensure_ascii=False)

@@ -34,6 +34,11 @@ class LineSplitter:
         """Whether a line is begun and not ended."""
         return bool(self._pending)
 
+    @property
+    def begun(self) -> str:
+        """That line, so far."""
+        return _text(self._pending)
+
     def feed(self, data: bytes, now_ns: int) -> list[str]:
         """The lines that `data` completes. Raises FirmwareError on a flood."""
         *lines, pending = (self._pending + data).replace(b"\r", b"\n").split(b"\n")

@@ -66,16 +66,23 @@ def project_files(chip: Chip, firmware: str) -> dict[str, str]:
         )
     if firmware == "process":
         files[HEADER.name] = HEADER.read_text("utf-8")
-    return files | {
-        f".schemas/{schema_file_name(each)}": schema_text(each) for each in ("product", "scenario")
-    }
+    return files | schema_files()
+
+
+def schema_files() -> dict[str, str]:
+    """For an editor to complete and check the project's files."""
+    return {f".schemas/{schema_file_name(each)}": schema_text(each) for each in ("product", "scenario")}
+
+
+def refuse_taken(folder: Path, names: list[str]) -> None:
+    """Nothing is ever replaced."""
+    if taken := [name for name in names if os.path.lexists(folder / name)]:
+        raise UsageError(f"{folder} already has {', '.join(taken)}; nothing was written. Give a new folder")
 
 
 def write_project(folder: Path, files: dict[str, str]) -> None:
     """Write all of the files or none. Nothing is replaced, not even by the build that follows."""
-    needed = [*files, *(["build"] if "Makefile" in files else [])]
-    if taken := [name for name in needed if os.path.lexists(folder / name)]:
-        raise UsageError(f"{folder} already has {', '.join(taken)}; nothing was written. Give a new folder")
+    refuse_taken(folder, [*files, *(["build"] if "Makefile" in files else [])])
     written = []
     try:
         for name, text in files.items():
