@@ -11,6 +11,7 @@ import jinja2
 
 from chargerhil.errors import FileError
 from chargerhil.files.text import printable, replacing
+from chargerhil.results.findings import figure_lines, group_findings, inert_parts
 from chargerhil.results.model import RunResult, tally
 from chargerhil.results.report.packing import RunPacker
 from chargerhil.results.report.reading import Console, Trace, file_inside, read_console, read_trace
@@ -21,7 +22,7 @@ from chargerhil_device import VERSION
 REPORT_NAME = "report.html"
 _ASSETS = Path(__file__).with_name("assets")
 _CORNERS_IN_VIEW = 5
-_WORST_FIRST = ("fail", "error", "skip", "pass")
+_WORST_FIRST = ("fail", "error", "accepted", "skip", "pass")
 # Up to 100 runs share the total; past that, each still gets the least.
 _TOTAL_BYTES, _LEAST_RUN_BYTES, _MOST_RUN_BYTES = 14_000_000, 140_000, 2_000_000
 
@@ -39,7 +40,7 @@ class _Run:
 
     @property
     def rank(self) -> int:
-        return _WORST_FIRST.index(self.result.verdict)
+        return _WORST_FIRST.index(self.result.outcome)
 
     @property
     def place(self) -> str:
@@ -58,14 +59,20 @@ def write_report(folder: Path, path: Path | None = None) -> tuple[Path, list[str
         console = _read(folder, run.result.console, read_console, run) or Console()
         if trace.columns or console.texts or run.result.steps:
             run.packed = RunPacker(run.result, trace, console).pack(budget_bytes)
+    groups, anchors = group_findings(results), {id(run.result): run.anchor for run in runs}
     with replacing(path) as file:
         file.writelines(
             _template().generate(
-                runs=sorted(runs, key=lambda run: run.rank),
+                runs=sorted(
+                    runs, key=lambda run: (run.rank, not (groups and run.result is groups[0].example))
+                ),
+                findings=[(group, anchors[id(group.example)]) for group in groups],
+                figures=figure_lines(results),
+                inert=inert_parts(results),
                 matrix=_matrix(runs),
                 corners=_corners(runs),
                 tally=tally(results),
-                counts=sorted(Counter((run.rank, run.result.verdict) for run in runs).items()),
+                counts=sorted(Counter((run.rank, run.result.outcome) for run in runs).items()),
                 version=VERSION,
             )
         )
