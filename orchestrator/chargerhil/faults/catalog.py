@@ -20,7 +20,7 @@ _FINDINGS = [
     Finding(
         "no-cut-off", "Does not stop before the cell is empty", 90,
         "Nothing stops it on a low cell. Go into deep sleep or drop the power latch by 3 V; "
-        "a program that merely ends leaves the microcontroller awake.",
+        "an ended program stays awake. If it stops in another way, show that with a `power` report.",
         ["no-warning", "boot-loop", "sleep-drain"],
     ),
     Finding(
@@ -83,7 +83,7 @@ _FINDINGS = [
     Finding(
         "floating-pin", "Reads a status pin that floats", 52,
         "The chip only pulls its pins low. Enable the pin's pull-up, or fit one and say so under `wiring`.",
-        ["no-cut-off", "percent-*"],
+        ["no-cut-off", "percent-*", "silent"],
     ),
     Finding(
         "endless-charge", "Calls a full cell charging for ever", 50,
@@ -137,6 +137,11 @@ _SITUATIONS = {
     ),
     "without-cell": ("with no cell", 30, "A bare capacitor on BAT reads like a full cell."),
 }
+# The shutdown and the gauge usually go by the status.
+_MISLED = {
+    "charging-while-unplugged": ["no-cut-off", "percent-*"],
+    "discharging-while-charging": ["off-on-charger", "stays-off", "percent-wrong"],
+}
 OTHER_WORD = "other"
 
 
@@ -166,6 +171,7 @@ def _status_finding(word: str, situation: str) -> Finding:
     )
     if situation in _ORDINARY:
         explains += [*(f"*-{each}" for each in _ORDINARY), "flicker", "endless-charge"]
+        explains += _MISLED.get(status_id(word, situation), [])
     elif situation != "without-cell":
         explains[:1] = [status_id(word, each) for each in _SITUATIONS if each not in _ORDINARY]
     if word == OTHER_WORD:

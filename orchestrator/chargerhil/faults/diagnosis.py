@@ -1,5 +1,6 @@
 """Name what the firmware got wrong, from the failure of one run."""
 
+import re
 from dataclasses import replace
 
 from chargerhil.faults.catalog import OTHER_WORD, finding, status_id
@@ -20,9 +21,12 @@ def blamed_signal(failure: Failure) -> str:
 
 def diagnose(failure: Failure, named: str, check: Check | None, subject: Subject) -> Finding:
     """`named` is what the source says that a failure of this step means, and `check` what is true in it."""
-    signal, values = blamed_signal(failure), failure.values
+    signal = blamed_signal(failure)
+    if subject.prompt == "boot" and failure.values.get("mcu") == "ended":  # as it may, once it has reported
+        failure = replace(failure, values=failure.values | failure.lapsed | {"mcu": "awake"})
+    values = failure.values
     if failure.kind == "crash":
-        return _titled("crash", f"Crashes ({_last_line(failure.seen)})")
+        return _titled("crash", f"Crashes ({_first_line(failure.seen)})")
     if failure.kind == "restart":
         return finding("boot-loop" if _number(values.get("vbat")) < subject.may_stop_v else "restart")
     if named and signal not in _REPORTS and values.get("mcu") != "ended":
@@ -76,8 +80,8 @@ def _titled(finding_id: str, title: str) -> Finding:
     return replace(finding(finding_id), title=title)
 
 
-def _last_line(text: str) -> str:
-    return (text.strip().splitlines() or [""])[-1].strip()[:80]
+def _first_line(text: str) -> str:
+    return re.sub(r"^.*?crash\w*: ", "", text.strip().partition("\n")[0])[:80]
 
 
 def _number(value: float | str | None) -> float:

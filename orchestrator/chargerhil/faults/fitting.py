@@ -120,6 +120,8 @@ class _Fitter:
         if not clauses:
             return [{"wait": options.get("for", options["within"])}]
         excuses = self._excuses(check, may_be_off)
+        if excuses.keys() & self._subject.stop_signs.keys():  # it may just be awake for a brief look
+            options = {"within": options["within"] or f"{self._subject.reaction_s:g}s"}
         return [{"expect": clauses | options | ({"unless": excuses} if excuses else {})}]
 
     def _may_sleep_on(self) -> bool:
@@ -159,9 +161,9 @@ class _Fitter:
             ]
         if subject.can_say("power", "on") and "for" not in options:
             clauses[f"{DUT_PREFIX}power"] = "on"
-        if subject.sleeps and "for" in options:
+        if subject.sleeps and "for" in options and not subject.prompt:
             return self._wakings(clauses, options["for"])
-        if not clauses or subject.prompt == "boot":
+        if not clauses or subject.prompt == "boot" or (subject.prompt and subject.sleeps):
             return [{"wait": options.get("for", 0)}]
         self._judges |= "for" in options
         stays_on = {"signal": f"{DUT_PREFIX}power", "next": options.get("for"), "unreported": "allowed"}

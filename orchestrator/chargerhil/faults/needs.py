@@ -103,12 +103,14 @@ def _power(subject: Subject) -> Causes:
             (empty_v(subject) <= subject.brownout_v, "its `cutoff` is left to the brown-out"),
         ],
         "plain_stop": plain,
-        "hidden_stop": [(is_plain or not heavy_load(subject), "a stop is not seen in a switched load")],
+        "hidden_stop": [(is_plain, "its stop is plain")],
+        "heavy_load": [(not heavy_load(subject), "no wire has a heavy `load`")],
+        "no_heavy_load": [(heavy_load(subject), "a wire has a heavy `load`")],
         "stop": [
             on_cell,
             plain[0],
             (
-                not is_plain and not heavy_load(subject),
+                not is_plain and not heavy_load(subject) and subject.prompt,
                 f"{sleeps}, so a shutdown looks like any sleep; add a `power` report, or a wire's `load`",
             ),
         ],

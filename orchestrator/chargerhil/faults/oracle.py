@@ -127,7 +127,10 @@ class Check:
         chip_is_fooled = situation.moment.chrg_low and (
             inputs["battery"] == "shorted" or inputs["fb"] == "open"
         )
-        if chip_is_fooled and FAULT not in vocabulary and CHARGING not in acceptable:
+        names_fault = any(
+            FAULT in each and each.isdisjoint(_CALLED) for each in map(set, map(report.meanings, report.map))
+        )
+        if chip_is_fooled and not names_fault and CHARGING not in acceptable:
             self._note(
                 f"at first {situation.what} looks like a slow charge, so 'charging' passes; "
                 "to demand 'fault', name it in the `map` of the status report"

@@ -21,7 +21,7 @@ def with_prompts(steps: list[Data], subject: Subject) -> list[Data]:
         if is_due and step.keys() & {"wait", "expect", "never", "average"}:
             prompted += [{"wait": written(2 * SETTLING_S, SECOND)}, _prompt(subject)]
             is_due = False
-        is_due |= bool(step.keys() & _STIMULI)
+        is_due |= bool(step.keys() & _STIMULI) or step.get("expect", {}).get("mcu") == "running"
         if _is_fleeting(step.get("expect", {}), subject):
             while prompted and "wait" in prompted[-1]:
                 prompted.pop()

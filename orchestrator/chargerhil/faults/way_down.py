@@ -83,6 +83,7 @@ def _times(subject: Subject) -> dict[str, Any]:
         "long_watch": max(60 if is_real else 180, 3 * reaction_s),
         "longest_sleep": max(900 if is_real else 25 * 3600, 2 * reaction_s),
         "measuring": max(60, (10 if subject.sleeps else 2) * reaction_s),
+        "eight_looks": 8 * reaction_s,
         "month": shelf_s,
     }
     seconds["emptying"] = _STAIRS * seconds["dwell"] + 2 * seconds["long_watch"]

@@ -34,6 +34,7 @@ class Failure:
     expected: str = ""
     seen: str = ""
     values: dict[str, float | str | None] = field(default_factory=dict)
+    lapsed: dict[str, float | str | None] = field(default_factory=dict)  # reports as they last stood
 
 
 @dataclass

@@ -3,8 +3,9 @@
 import re
 from collections import deque
 from collections.abc import Iterable
+from functools import lru_cache
 
-from chargerhil.files.conditions import Value
+from chargerhil.files.conditions import Value, plain
 from chargerhil.files.product import STANDARD_WORDS, ProductFile, Report, report_unit
 from chargerhil.files.product.reports import parse_span
 from chargerhil.files.quantities import SECOND, format_quantity
@@ -13,6 +14,7 @@ from chargerhil.run.lights import NEVER, Light, Outputs
 
 _LONG_SILENCE_S = 60.0
 _LINES_JOINED = 4
+_MEANINGS_KEPT = 1024
 _FLAGS = {"true": 0, "1": 0, "yes": 0, "on": 0, "false": 1, "0": 1, "no": 1, "off": 1}
 
 
@@ -26,11 +28,15 @@ class _Belief:
         self.unit = report_unit(name, report)
         text = report.console or report.display or report.sent or ""
         self._pattern = re.compile(text, re.MULTILINE)
+        self._has_one_group = self._pattern.groups == 1
+        self.meaning = lru_cache(_MEANINGS_KEPT, typed=True)(self._meaning)  # firmware repeats itself
         self.spans_lines = any(mark in text for mark in ("\\s", "\\n", "\n"))
 
     def find(self, text: str, from_index: int = 0) -> str | None:
         """The first group that matched, or else the whole match, if it starts at or after the index."""
         match = self._pattern.search(text)
+        if match is None or (self._has_one_group and not from_index):
+            return match and match[1]
         while match:
             group = next((each for each in range(1, len(match.regs)) if match[each] is not None), 0)
             if not group and self._pattern.groups:
@@ -40,7 +46,11 @@ class _Belief:
             match = self._pattern.search(text, max(match.end(), match.start() + 1))
         return None
 
-    def meaning(self, shown: str | float) -> Value:
+    def _meaning(self, shown: str | float) -> Value:
+        value = self._interpret(shown)
+        return round(value, 9) if isinstance(value, float) else value  # so that 3800 mV is no more than 3.8 V
+
+    def _interpret(self, shown: str | float) -> Value:
         """None where the map says that it means nothing."""
         if self.unit and not self.report.map and not isinstance(shown, str):
             return shown * self.unit[1]
@@ -81,6 +91,7 @@ class Beliefs:
 
     def __init__(self, product: ProductFile, tick_s: float) -> None:
         self.values: dict[str, Value] = {}
+        self.lapsed: dict[str, Value] = {}  # as each last stood
         self.due_tick = NEVER
         self._tick_s, self._tick_ns, self._refresh = tick_s, round(tick_s * 1e9), product.refresh
         self._all = {name: _Belief(name, report, tick_s) for name, report in product.reports.items()}
@@ -247,8 +258,6 @@ class Beliefs:
 
     def _believe(self, belief: _Belief, shown: str | float, tick: int) -> bool:
         value = belief.meaning(shown)
-        if isinstance(value, float):
-            value = round(value, 9)  # so that 3800 mV is no more than 3.8 V
         if value is None:
             return False
         changed, self.values[belief.name] = self.values.get(belief.name) != value, value
@@ -258,9 +267,9 @@ class Beliefs:
         return changed
 
     def _drop(self, name: str, why: str) -> bool:
-        if self.values.pop(name, None) is None:
+        if (value := self.values.pop(name, None)) is None:
             return False
-        self._lost[name] = why
+        self.lapsed[name], self._lost[name] = value, f"{why}; it had been {plain(value)}"
         return True
 
     def _lapse_tick(self, belief: _Belief) -> int:

@@ -34,7 +34,7 @@ def after(beliefs, *events):
 def test_a_belief_dies_with_its_program(event, why):
     beliefs = beliefs_of(STATUS)
     assert after(beliefs, "state=full", event) == {}
-    assert beliefs.why_missing("status") == why
+    assert beliefs.why_missing("status") == f"{why}; it had been full"
 
 
 def test_a_belief_outlives_deep_sleep():

@@ -219,6 +219,9 @@ class VirtualProduct:
             self._poll_ns = now_ns + PAUSE_NS
         is_start = False
         for event in self._news:
+            if type(event) is ConsoleLine:  # the commonest, and `_replace` is slow
+                self.events.append(ConsoleLine(now_ns, event.text))
+                continue
             if type(event) is Restart:
                 is_start = True
             elif type(event) is PowerChange:
