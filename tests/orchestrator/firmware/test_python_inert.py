@@ -5,6 +5,7 @@ import socket
 import pytest
 
 from chargerhil.errors import FirmwareError, ProductError
+from chargerhil.firmware.python import progress
 from tests.orchestrator.firmware.fake_pins import S
 from tests.support.tools import require_module
 
@@ -214,6 +215,21 @@ def test_no_handler_hides_a_missing_module(main, source):
 def test_nor_what_only_the_hosts_python_refuses(main):
     with pytest.raises(ProductError, match="a board would convert"):
         main("try:\n    bytearray(1)[0] = -2\nexcept Exception:\n    pass").run(S)
+
+
+def test_a_hang_on_an_inert_part_is_an_error(main, monkeypatch):
+    monkeypatch.setattr(progress, "HANG_CPU_S", 0.02)
+    with pytest.raises(ProductError, match="stuck on the inert vendor.warming, which line 2 of main.py"):
+        main("import vendor\nwhile vendor.warming: pass", firmware={"inert": "vendor"}).run(S)
+
+
+def test_a_wait_for_an_inert_part_is_listed_and_an_answer_ends_it(main):
+    source = "import time, vendor\nwhile vendor.state() != 5:\n    time.sleep(1)\nprint('past')"
+    bench = main(source, firmware={"inert": "vendor"})
+    bench.run(9 * S)
+    bench.firmware.close()
+    assert bench.inert == ["vendor", "vendor.state, which line 2 of main.py waits for"]
+    assert main(source, firmware={"inert": "vendor", "stand_ins": {"vendor.state": 5}}).run(S) == ["past"]
 
 
 def test_a_stand_in_replaces_a_module(main):

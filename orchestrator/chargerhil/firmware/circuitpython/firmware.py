@@ -31,10 +31,11 @@ _NOT_ON_EVERY_BOARD = """
 alarm asyncio atexit bitbangio busdisplay busio countio displayio epaperdisplay fontio framebufferio keypad
 memorymap neopixel_write nvm rainbowio rtc select socketpool ssl storage terminalio ulab usb_cdc watchdog wifi
 """
-_RADIOS = """
+# Network stacks, and sensors whose drivers time a pin.
+_ALWAYS_INERT = """
 adafruit_ble adafruit_ble_* adafruit_airlift adafruit_connection_manager adafruit_requests adafruit_minimqtt
 adafruit_io adafruit_ntp adafruit_httpserver adafruit_esp32spi adafruit_espatcontrol adafruit_wiznet5k
-adafruit_azureiot adafruit_aws_iot
+adafruit_azureiot adafruit_aws_iot adafruit_dht adafruit_hcsr04 adafruit_onewire adafruit_ds18x20
 """
 
 
@@ -55,7 +56,7 @@ class CircuitPythonFirmware(PythonFirmware):
         "select": sockets.select,
         "ssl": sockets.ssl,
     }
-    catalogue = Catalogue(modules, _NOT_ON_EVERY_BOARD.split(), _INERT.split(), _RADIOS.split())
+    catalogue = Catalogue(modules, _NOT_ON_EVERY_BOARD.split(), _INERT.split(), _ALWAYS_INERT.split())
 
     def _run_files(self, machine: Machine) -> None:
         chip = self._chip

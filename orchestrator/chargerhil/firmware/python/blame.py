@@ -4,18 +4,29 @@ import ast
 import inspect
 import linecache
 import re
-from collections.abc import Iterator
+import traceback
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
-from types import FunctionType, ModuleType, TracebackType
+from pathlib import Path
+from types import FrameType, FunctionType, ModuleType, TracebackType
 
 from chargerhil.errors import FirmwareError, ProductError
 from chargerhil.firmware.python.checkpoints import ORIGIN, STEP
-from chargerhil.firmware.python.crashes import MissingModule, NotSimulated, describe_exception, describe_place
+from chargerhil.firmware.python.crashes import (
+    MissingModule,
+    NotSimulated,
+    describe_exception,
+    describe_frames,
+    describe_place,
+    own_frames,
+)
 from chargerhil.firmware.python.drive import NoSuchFile
 from chargerhil.firmware.python.inert import part_name
 from chargerhil.firmware.python.project import Project
 from chargerhil.firmware.python.variables import plain_value
+
+_GIVE_AN_ANSWER = "give the answer that it needs, or a module of your own, under `stand_ins` in `firmware`"
 
 
 def crash_error(error: BaseException, project: Project) -> BaseException:
@@ -49,8 +60,7 @@ def must_not_hide(project: Project, error: BaseException | None) -> ProductError
 
 def _doubt(error: BaseException, project: Project) -> str | None:
     if part := _inert_cause(error):
-        fix = "give the answer that it needs, or a module of your own, under `stand_ins` in `firmware`"
-        return f"{part} is inert, and that stopped the firmware; {fix}"
+        return f"{part} is inert, and that stopped the firmware; {_GIVE_AN_ANSWER}"
     if isinstance(error, NoSuchFile):
         fix = f"if the board has it, add under `firmware`: stand_ins: {{{error.path}: YOUR_COPY}}"
         return f"the firmware needs {error.path}, which its folder lacks; {fix}"
@@ -91,12 +101,37 @@ def _inert_cause(error: BaseException) -> str | None:
 
 def _involved(error: BaseException) -> Iterator[object]:
     """The values that the failed expression names."""
-    if entry := _last_own_entry(error):
-        names = entry.tb_frame.f_globals | entry.tb_frame.f_locals
-        for each in (each for node in _suspects(entry) for each in ast.walk(node)):
-            if isinstance(each, ast.Name | ast.Attribute):
-                first, *rest = ast.unparse(each).split(".")
-                yield plain_value(names.get(first), rest)
+    entry = _last_own_entry(error)
+    return _named_in(_suspects(entry), entry.tb_frame) if entry else iter(())
+
+
+def _named_in(nodes: Iterable[ast.AST], frame: FrameType) -> Iterator[object]:
+    names = frame.f_globals | frame.f_locals
+    for each in (each for node in nodes for each in ast.walk(node)):
+        if isinstance(each, ast.Name | ast.Attribute):
+            first, *rest = ast.unparse(each).split(".")
+            yield plain_value(names.get(first), rest)
+
+
+def awaited_part(innermost: FrameType | None) -> str | None:
+    """The inert part, and the place, if the program is inside a `while` that asks one."""
+    for frame, line in own_frames(traceback.walk_stack(innermost)) if innermost else ():
+        nodes = _nodes("".join(linecache.getlines(frame.f_code.co_filename)))
+        for loop in (node for node in nodes if isinstance(node, ast.While)):
+            is_inside = loop.lineno <= line <= (loop.end_lineno or 0)
+            if is_inside and (
+                part := next(filter(None, map(part_name, _named_in([loop.test], frame))), None)
+            ):
+                return f"{part}, which line {loop.lineno} of {Path(frame.f_code.co_filename).name} waits for"
+    return None
+
+
+def hang_error(innermost: FrameType, cause: str) -> ChargerHilError:
+    """The verdict on a program that makes no progress."""
+    place = describe_frames(reversed(list(traceback.walk_stack(innermost))))
+    if part := awaited_part(innermost):
+        return ProductError(f"the firmware is stuck on the inert {part}; {_GIVE_AN_ANSWER}{place}")
+    return FirmwareError(f"the firmware hung: {cause}{place}")
 
 
 def _last_own_entry(error: BaseException) -> TracebackType | None:

@@ -100,12 +100,14 @@ class Drivers:
         return None
 
     def _plausible(self, result: object, owner: str, key: str) -> Any:
-        """What was computed from an empty bus means nothing, and -140 °C could stop a charge."""
+        """What was computed from an empty bus means nothing, and -140 °C or a stray packet could mislead."""
         name, given = f"{owner}.{key}", self._parts.given(owner, key)
         if given is not answers.NO_ANSWER:
             return given
-        if not self._polls or isinstance(result, bool) or not isinstance(result, int | float | bytes | tuple):
-            return result
-        usual = answers.usual_answer(key)
-        is_better = isinstance(usual, float) and isinstance(result, int | float)
-        return self._parts.value(name, usual if is_better else result)
+        usual = answers.usual_answer(key) if self._polls else answers.NO_ANSWER
+        if usual is None:
+            return None
+        if self._polls and isinstance(result, int | float) and isinstance(usual, int | float):
+            return self._parts.value(name, usual)
+        is_data = isinstance(result, int | float | bytes | tuple) and not isinstance(result, bool)
+        return self._parts.value(name, result) if self._polls and is_data else result

@@ -43,12 +43,12 @@ def is_users(found: Found) -> bool:
 
 @dataclass(frozen=True)
 class Catalogue:
-    """A dialect's modules. `inert` and `radios` take patterns."""
+    """A dialect's modules. The inert ones are patterns."""
 
     built_in: Collection[str]
     replaceable: Collection[str]  # built in, unless the drive has a source of that name
     inert: Sequence[str]  # unless the drive has it
-    radios: Sequence[str]  # inert even if it has
+    always_inert: Sequence[str]
 
 
 class Finder:
@@ -67,7 +67,7 @@ class Finder:
             return INERT
         if name in catalogue.built_in and name not in catalogue.replaceable:
             return Found("built in")
-        if any(fnmatchcase(name, pattern) for pattern in catalogue.radios):
+        if any(fnmatchcase(name, pattern) for pattern in catalogue.always_inert):
             return INERT
         found = self._in_folders(name.rpartition(".")[2], folders)
         is_compiled = self._holds_compiled(found)

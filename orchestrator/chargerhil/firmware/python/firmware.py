@@ -6,7 +6,7 @@ from pathlib import Path
 
 from chargerhil.errors import ChargerHilError
 from chargerhil.firmware.interface import Pins
-from chargerhil.firmware.python.blame import crash_error
+from chargerhil.firmware.python.blame import awaited_part, crash_error
 from chargerhil.firmware.python.drive import Drive
 from chargerhil.firmware.python.finder import Catalogue, Finder
 from chargerhil.firmware.python.importer import Importer
@@ -74,7 +74,10 @@ class PythonFirmware:
         chip.retained.clear()
 
     def close(self) -> None:
-        """The same as `halt`: nothing else is held."""
+        """Halt. If an inert part kept the program from ever reading a wired pin, the run lists that."""
+        machine = self._machine
+        if machine and not machine.wired_reads and (part := awaited_part(machine.frame)):
+            self._pins.note_inert(part)
         self.halt()
 
     def _program(self) -> None:

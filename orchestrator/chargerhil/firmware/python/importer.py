@@ -10,7 +10,7 @@ from typing import Any
 
 from chargerhil.errors import ProductError
 from chargerhil.firmware.python import checkpoints, syntax
-from chargerhil.firmware.python.blame import must_not_hide
+from chargerhil.firmware.python.blame import hang_error, must_not_hide
 from chargerhil.firmware.python.crashes import Exit, Interrupt, MissingModule, MissingPart
 from chargerhil.firmware.python.finder import Finder, Found, is_users
 from chargerhil.firmware.python.inert import part_name
@@ -48,7 +48,9 @@ class Importer:
             SystemExit=Exit,
             KeyboardInterrupt=Interrupt,
         )
-        runtime.machine.progress.add_checkpoints(self._builtins, partial(must_not_hide, runtime.project))
+        runtime.machine.progress.add_checkpoints(
+            self._builtins, partial(must_not_hide, runtime.project), hang_error
+        )
         self._builtins[checkpoints.DRIVER] = runtime.drivers.guard
 
     def run_main(self, source: Path | bytearray) -> None:

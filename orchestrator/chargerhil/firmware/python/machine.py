@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Literal, NoReturn, TypeVar
 
 from greenlet import getcurrent, greenlet
@@ -71,6 +72,11 @@ class Machine:
         for each in filter(None, (*self.threads, self._program)):
             each.parent = getcurrent()
             each.throw(Halted)
+
+    @property
+    def frame(self) -> FrameType | None:
+        """Where the program stands."""
+        return self._program.gr_frame if self._program else None
 
     def _run(self, program: Action) -> None:
         try:

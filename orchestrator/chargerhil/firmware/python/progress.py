@@ -2,15 +2,14 @@
 
 import sys
 import time
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, cycle, repeat
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
-from chargerhil.errors import FirmwareError
 from chargerhil.firmware.python.checkpoints import CAUGHT, CHECK, STEP
-from chargerhil.firmware.python.crashes import Halted, describe_frames
+from chargerhil.firmware.python.crashes import Halted
 from chargerhil.firmware.spinning import call_cost_ns
 
 if TYPE_CHECKING:
@@ -24,6 +23,9 @@ _CHECKS_AT_TRUE_SPEED, _LONGEST_CHECK_NS = 100, 1_000_000_000
 _IDLE_READS = 1_000
 _IDLE_GROWTH_NS, _LONGEST_READ_NS = 100_000, 50_000_000
 
+_Hidden = Callable[[BaseException | None], Exception | None]
+_Hang = Callable[[FrameType, str], Exception]
+
 
 class Progress:
     """Every loop and function runs `STEP() or CHECK()`. STEP is no Python code, which makes it quick."""
@@ -34,11 +36,9 @@ class Progress:
         self._builtins: dict[str, Any] = {}
         self._still_at_ns, self._still_since_s, self._still_checks = -1, 0.0, 0
 
-    def add_checkpoints(
-        self, builtins: dict[str, Any], must_not_hide: Callable[[Any], Exception | None]
-    ) -> None:
-        """Put them among an interpreter's built-ins."""
-        self._builtins, self._must_not_hide = builtins, must_not_hide
+    def add_checkpoints(self, builtins: dict[str, Any], must_not_hide: _Hidden, hang_error: _Hang) -> None:
+        """Put them among an interpreter's built-ins. The two functions say whose fault something is."""
+        self._builtins, self._must_not_hide, self._hang_error = builtins, must_not_hide, hang_error
         builtins.update({STEP: cycle(_STEPS).__next__, CHECK: self._check, CAUGHT: self._caught})
 
     def stop(self) -> None:
@@ -83,9 +83,8 @@ class Progress:
         elif not self._still_since_s:
             self._still_since_s = time.thread_time()
         elif time.thread_time() - self._still_since_s > HANG_CPU_S:
-            place = describe_frames(reversed(list(traceback.walk_stack(sys._getframe()))))
             cause = f"for {HANG_CPU_S:g} s of CPU time it did not sleep, read a clock or use a pin"
-            machine.end("done", FirmwareError(f"the firmware hung: {cause}{place}"))
+            machine.end("done", self._hang_error(sys._getframe(), cause))
         self._still_at_ns = machine.now_ns
         return True
 
