@@ -47,11 +47,11 @@ def test_a_program_that_never_sleeps_is_sampled_and_so_is_its_last_word(main):
 
 
 FILTERED = """
-    import machine, time
+    import array, machine, time
     reads = 0
     class Battery:
         def __init__(self):
-            self.samples, self.enable = [], machine.Pin(5, machine.Pin.OUT, value=0)
+            self.samples, self.enable = array.array("f"), machine.Pin(5, machine.Pin.OUT, value=0)
         @property
         def volts(self):
             global reads
@@ -67,7 +67,7 @@ FILTERED = """
     battery = Battery()
     for _ in range(3):
         time.sleep(1)
-        print(time.ticks_ms(), reads, battery.samples, battery.enable.value())
+        print(time.ticks_ms(), reads, list(battery.samples), battery.enable.value())
 """
 
 

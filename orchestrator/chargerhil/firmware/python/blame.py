@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 from types import FrameType, FunctionType, ModuleType, TracebackType
 
-from chargerhil.errors import FirmwareError, ProductError
+from chargerhil.errors import ChargerHilError, FirmwareError, ProductError
 from chargerhil.firmware.python.checkpoints import ORIGIN, STEP
 from chargerhil.firmware.python.crashes import (
     MissingModule,

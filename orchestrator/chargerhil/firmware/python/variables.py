@@ -183,7 +183,7 @@ def _save(roots: list[Any]) -> list[tuple[Any, Any]]:
     waiting = deque(roots)
     while waiting and len(saved) < _MOST_SAVED:
         each = waiting.popleft()
-        if type(each) not in _CONTAINERS:
+        if not isinstance(each, _CONTAINERS) or _is_firmware_object(each):
             if isinstance(each, type) or not (isinstance(each, Bound) or _is_firmware_object(each)):
                 continue
             each = vars(each)
