@@ -34,21 +34,33 @@ class Builder:
 
     def build(self) -> list[str]:
         """Leave PROGRAM in the folder, and give what is inert before it starts. Raises ProductError."""
-        for round_number in range(_MOST_ROUNDS):
+        copies = self._copies
+        self._compile_until_whole()
+        linked, output = self._toolchain.link(self._folder, list(self._units), PROGRAM)
+        if not linked and self._headers("inert"):
+            copies.undefined = diagnostics.undefined_names(output) - {"setup", "loop"}
+            copies.made_up.is_open, self._units = True, dict.fromkeys(self._units, False)
+            self._compile_until_whole()
+            linked, output = self._toolchain.link(self._folder, list(self._units), PROGRAM)
+        if not linked:
+            causes = "; ".join(diagnostics.link_problems(output)[:_ERRORS_SHOWN])
+            raise SketchError(printable(f"the sketch does not link: {causes}. Check `path` and `libraries`"))
+        pins = [
+            name
+            for name in copies.made_up.names
+            if self._pins.fullmatch(name) and copies.made_up.is_constant(name)
+        ]
+        return [*self._headers("bus", "inert"), *pins, *sorted(copies.undefined)]
+
+    def _compile_until_whole(self) -> None:
+        for round_number in range(1, _MOST_ROUNDS + 1):
             self._copies.write()
             found = self._compile()
             self._refuse_missing_headers()
             if not found:
-                break
-            if not self._mend(found) or round_number == _MOST_ROUNDS - 1:
+                return
+            if not self._mend(found) or round_number == _MOST_ROUNDS:
                 raise SketchError(self._describe(found))
-        linked, output = self._toolchain.link(self._folder, list(self._units), PROGRAM)
-        if not linked:
-            causes = "; ".join(diagnostics.link_problems(output)[:_ERRORS_SHOWN])
-            raise SketchError(printable(f"the sketch does not link: {causes}. Check `path` and `libraries`"))
-        made_up = self._copies.made_up
-        pins = [name for name in made_up.names if self._pins.fullmatch(name) and made_up.is_constant(name)]
-        return self._headers("bus", "inert") + pins
 
     def _compile(self) -> list[Problem]:
         """Compile what has not been, and the libraries that turn out to be included."""
@@ -90,10 +102,25 @@ class Builder:
         allowed = {name: is_type for name, is_type in lacking.items() if self._may_make_up(name)}
         if copies.made_up.add(allowed) or copies.made_up.is_open != was_open:
             return True
+        if taken := {name for each in own for name in self._taken_names(each)} - copies.renamed:
+            copies.renamed |= taken
+            self._units = dict.fromkeys(self._units, False)
+            return True
         if not copies.keeps_overloads and any(each.is_clash for each in own):
             copies.keeps_overloads, self._units = True, dict.fromkeys(self._units, False)
             return True
         return not own and self._drop_variables(found)
+
+    def _taken_names(self, problem: Problem) -> set[str]:
+        """Names of the sketch's own that the host or our core has too, though its real core has not."""
+        path = self._by_path.get(problem.places[0][0])
+        if not (path and problem.is_clash) or all(name in self._by_path for name, _ in problem.places):
+            return set()
+        return (
+            set(re.findall(r"\w+", problem.text))
+            & self._copies.declared_in(path)
+            & self._copies.known - {"setup", "loop"}
+        )
 
     def _may_make_up(self, name: str) -> bool:
         return self._copies.made_up.is_open or bool(self._sdk.fullmatch(name) or self._pins.fullmatch(name))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from chargerhil.errors import ProductError
 from chargerhil.firmware.arduino import rewriting
-from chargerhil.firmware.arduino.inert import MadeUp, blank_unknown_macros
+from chargerhil.firmware.arduino.inert import MadeUp, blank_unknown_macros, define_what_is_declared
 from chargerhil.firmware.arduino.plan import Plan
 from chargerhil.firmware.arduino.prototypes import add_prototypes
 from chargerhil.firmware.arduino.sources import INCLUDE, Absent
@@ -17,6 +17,16 @@ MAIN_UNIT = "sketch.cpp"
 VARIABLE_FILE = "variable"
 ALL_VARIABLES = "*"
 _MOST_VARIABLES = 300
+_CHECK = re.compile(r"^(?P<condition>[ \t]*#[ \t]*if.*\n)(?P<errors>(?:\s*#[ \t]*error.*)+)", re.MULTILINE)
+# The real cores include these on the way, so sketches do not.
+_STANDARD = {
+    name: name
+    for name in ("array", "atomic", "chrono", "deque", "list", "map", "mutex", "queue", "set", "vector")
+}
+_STANDARD |= dict.fromkeys(("unique_ptr", "shared_ptr", "make_unique", "make_shared"), "memory") | {
+    "chrono_literals": "chrono",
+    "numeric_limits": "limits",
+}
 _HOOKS = ("setup1", "loop1", "serialEvent")
 
 
@@ -29,6 +39,8 @@ class Copies:
         self.tokens = {path: Tokens(source.text) for path, source in files.items() if not source.is_data}
         self.made_up = MadeUp(list(self.tokens.values()), plan.section.is_connected)
         self.keeps_overloads = False
+        self.undefined: set[str] = set()
+        self.renamed: set[str] = set()
         absent = (
             each for file in files.values() for each in file.includes.values() if isinstance(each, Absent)
         )
@@ -61,6 +73,10 @@ class Copies:
         self._write(MAIN_UNIT, f'#include "sketch.h"\n{tabs}{self._watches(None)}#include "hil/once.h"\n')
         self._write_header()
 
+    def declared_in(self, path: Path) -> set[str]:
+        """A file's variables and functions."""
+        return {*self._globals[path], *defined_functions(self.tokens[path])}
+
     def _edited(self, path: Path) -> Edits:
         edits = Edits(self.tokens[path])
         rewriting.narrow_longs(edits, self.keeps_overloads)
@@ -72,6 +88,7 @@ class Copies:
             self.made_up.edit_members(edits)
             if self.made_up.is_open:
                 blank_unknown_macros(edits, self.known)
+                define_what_is_declared(edits, self.undefined)
             self._give_answers(edits)
         return edits
 
@@ -107,12 +124,23 @@ class Copies:
             return f'#include "{name or Path(str(target)).as_posix()}"' if target else found[0]
 
         text = INCLUDE.sub(redirected, edits.text())
-        if self.inert_headers and "error" in text:  # a check of settings that an inert header would have made
-            stems = "|".join(re.escape(Path(name).stem) for name in self.inert_headers)
-            text = re.sub(rf"(?m)^[ \t]*#[ \t]*error.*\b({stems})\b.*", "", text)
+        if self.inert_headers and "error" in text:
+            text = _CHECK.sub(self._without_inert_check, text)
         text = line_directive(path, 1) + text + "\n\n"
         is_unit = path.suffix.lower() in (".cpp", ".cc", ".cxx", ".c")
         return f'#include "sketch.h"\n{text}{self._watches(path)}' if is_unit else text
+
+    def _without_inert_check(self, check: re.Match[str]) -> str:
+        """An `#error` about an inert header, or about a macro that only such a header could define."""
+        texts = [self._plan.sources.files[path].text for path in self.tokens]
+        is_about_header = any(Path(name).stem in check["errors"] for name in self.inert_headers)
+        macros = set(re.findall(r"\b[A-Z_]\w+", check["condition"])) - self.known
+        is_foreign = any(not re.search(rf"define\s+{name}\b", "".join(texts)) for name in macros)
+        return (
+            check["condition"] + "\n" * check["errors"].count("\n")
+            if is_about_header or is_foreign
+            else check[0]
+        )
 
     def _place_variables(self, variables: tuple[str, ...]) -> dict[str, Path | None]:
         """The source file that declares each, or includes the header that does. None is the main one."""
@@ -161,8 +189,11 @@ class Copies:
             "#ifdef __cplusplus",
             '#include "hil/inert.h"',
         ]
+        named = {use[2] for use in uses(list(self.tokens.values()), "std")}
+        lines += [f"#include <{header}>" for name, header in _STANDARD.items() if name in named]
         lines += [f"namespace hil {{\n{after}}}", f'#include "hil/families/{plan.board.family}.h"']
-        self._write("sketch.h", "\n".join([*lines, self.made_up.declarations(), "#endif\n"]))
+        renames = [f"#define {name} sketch_{name}" for name in sorted(self.renamed)]
+        self._write("sketch.h", "\n".join([*lines, self.made_up.declarations(), "#endif\n", *renames]))
 
     def _pin_lines(self) -> list[str]:
         """A sketch may give one of the board's names a meaning of its own."""

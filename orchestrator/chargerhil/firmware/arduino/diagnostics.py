@@ -17,7 +17,8 @@ _LACKS_NAME = re.compile(
     r"|so a declaration of '(\w+)'"
 )
 _CLASH = re.compile(
-    r"redefinition of|cannot be overloaded|cannot be redeclared|ambiguating new|differ only in"
+    r"redefinition of|conflicting decl|conflicting types|redeclared as"
+    r"|cannot be overloaded|cannot be redeclared|ambiguating new|differ only in"
 )
 _UNDEFINED = re.compile(
     r"undefined reference to [`'](.+)'|^\s+\"_?(.+)\", referenced from|(multiple definition of .+?')",
@@ -39,7 +40,7 @@ class Problem(NamedTuple):
 
     @property
     def is_clash(self) -> bool:
-        """Whether two overloads have become the same."""
+        """Whether two declarations are at odds."""
         return bool(_CLASH.search(self.text))
 
 
@@ -68,3 +69,10 @@ def link_problems(output: str) -> list[str]:
     """What the linker missed, or found twice."""
     found = (each[3] or f"nothing defines {each[1] or each[2]}" for each in _UNDEFINED.finditer(output))
     return list(dict.fromkeys(found)) or [output.strip()[:500]]
+
+
+def undefined_names(output: str) -> set[str]:
+    """The plain functions and variables that the linker missed."""
+    return {
+        (each[1] or each[2] or "").partition("(")[0].partition("[")[0] for each in _UNDEFINED.finditer(output)
+    } - {""}

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 
 from chargerhil.firmware.arduino.tokens import Edits, Tokens
-from chargerhil.firmware.arduino.usage import Use, uses
+from chargerhil.firmware.arduino.usage import Use, function_name, uses
 
 FIRST_MADE_UP_VALUE = 200  # above every pin; pins.cpp knows it too
 _OWN_MEMBERS = {"print", "println", "printf", "vprintf", "read", "write", "available", "peek", "c_str"}
@@ -74,10 +74,10 @@ class MadeUp:
         for name in sorted(found.keys() - _OWN_MEMBERS - _NOT_NAMES):
             truth = self._truth(name, found[name])
             if all(use[use.after_arguments] == "(" for use in found[name]):
-                inside.append(_unless_macro(name, f"HIL_METHOD({name}, {truth})"))
+                inside.append(_past_macros(name, f"HIL_METHOD({name}, {truth})"))
             else:
-                inside.append(_unless_macro(name, f"static Inert {name};"))
-                after.append(_unless_macro(name, f'inline Inert Inert::{name}{{Part{{"{name}", {truth}}}}};'))
+                inside.append(_past_macros(name, f"static Inert {name};"))
+                after.append(_past_macros(name, f'inline Inert Inert::{name}{{Part{{"{name}", {truth}}}}};'))
         return "".join(inside), "".join(after)
 
     def declarations(self) -> str:
@@ -123,7 +123,9 @@ class MadeUp:
     def _edit_use(self, edits: Edits, use: Use) -> None:
         while not use.is_member:
             offset = use.after_arguments
-            if offset > 1 and (use[offset] in ("(", "::", "*", "&") or use[offset].isidentifier()):
+            if offset > 1 and (
+                use[offset] in ("(", "::", "*", "&", ">", ",", ";") or use[offset].isidentifier()
+            ):
                 edits.blank(use.at + 1, use.at + offset - 1)
             if use[offset] != "::":
                 return _blank_designators(edits, use.at + offset)
@@ -133,6 +135,8 @@ class MadeUp:
     def _declare(self, name: str, places: list[Use], is_type: bool, scope: str) -> str:
         if name.endswith("_ATTR"):
             return f"#define {name}\n"
+        if name.endswith("_SIZE") and all(use[1] == "(" for use in places):
+            return f"#define {name}(...) {FIRST_MADE_UP_VALUE}\n"
         inner: dict[str, list[Use]] = {}
         for use in places:
             if use[offset := use.after_arguments] == "::" and use[offset + 1].isidentifier():
@@ -187,6 +191,27 @@ class MadeUp:
         return str(bool(_SUCCEEDS.search(name)) and not _NEVER.search(name)).lower()
 
 
+def define_what_is_declared(edits: Edits, names: set[str]) -> None:
+    """Give a body to things that the sketch declares, and an inert library would have defined."""
+    tokens = edits.tokens
+    for item in tokens.items if names & tokens.places.keys() else ():
+        words, first, last = [tokens[at] for at in item.tokens], item.tokens[0], item.tokens[-1]
+        if words[-1] != ";" or "=" in words:
+            continue
+        if function_name(tokens, item) in names:
+            edits[last] = (
+                " {}"
+                if "void" in words[: words.index("(")] and "*" not in words[: words.index("(")]
+                else " { return {}; }"
+            )
+        elif words[0] == "extern" and "(" not in words and names & set(words):
+            edits[last] = " = {0};" if words[-2] == "]" else " {};"
+        else:
+            continue
+        is_c = words[1] == '"C"'
+        edits[first + is_c] = '"C" inline' if is_c else "inline " + edits[first].replace("extern", "")
+
+
 def blank_unknown_macros(edits: Edits, known: Iterable[str]) -> None:
     """Take out file-level macros of an inert library, such as `BLYNK_WRITE(V1) { ... }`."""
     tokens = edits.tokens
@@ -197,8 +222,8 @@ def blank_unknown_macros(edits: Edits, known: Iterable[str]) -> None:
             edits.blank(first, item.tokens[-1] if item.body == end + 1 else end)
 
 
-def _unless_macro(name: str, text: str) -> str:
-    return f"#ifndef {name}\n{text}\n#endif\n"
+def _past_macros(name: str, text: str) -> str:
+    return f'#pragma push_macro("{name}")\n#undef {name}\n{text}\n#pragma pop_macro("{name}")\n'
 
 
 def _blank_designators(edits: Edits, name: int) -> None:

@@ -53,7 +53,7 @@ def use_virtual_libc(edits: Edits) -> None:
         if not is_call or before in (".", "->") or (before == "::" and tokens[index - 2] != "std"):
             continue
         is_initialiser = before in (":", ",") and argument == "0"
-        if tokens[index] == "exit" and argument.isdigit() and not is_initialiser:
+        if tokens[index] == "exit" and re.match(r"\d|-|EXIT_", argument) and not is_initialiser:
             edits[index] = "hil_exit"
         elif tokens[index] == "time" and argument in ("NULL", "nullptr", "0", "&") and not is_initialiser:
             edits[index] = "hil_time"

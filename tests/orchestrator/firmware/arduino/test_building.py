@@ -27,7 +27,7 @@ def test_tabs_prototypes_and_libraries_are_as_in_the_ide(sketch, tmp_path, monke
             Unknown later(Unknown);
             #endif
             void setup() { show(gauge(1)); show(plain()); show(both(1) + both(long(1))); }
-            struct Cell { int level; };
+            struct Cell { int level; } timezone;
             void loop() { Serial.println(level(Cell{5})); delay(5000); }
         """,
         "a.ino": "static int level(Cell cell) { return cell.level; }\n"
@@ -87,6 +87,7 @@ FancyDisplay<128, Panel> screen(&Wire, -1);
 const cloud_pins_t pins = {.select = 5, .lines = {1, 2}};
 struct Listener : public cloud::Callbacks { void onWrite(cloud::Value *value) override { value->get(); } };
 CLOUD_WRITE(V1) { param.asInt(); }
+extern uint32_t licence[]; int cloudQuota(int);
 void upload(WiFiClient &client, float volts) {
   StaticDocument<200> doc;
   doc["battery"] = volts;
@@ -98,7 +99,7 @@ void setup() {
   WiFi.begin("name", "key");
   while (WiFi.status() != WL_CONNECTED) delay(100);
   if (!screen.begin(PANEL_ON) || Cloud.begin(&pins) != CLOUD_OK) while (1);
-  Cloud.create()->setCallbacks(new Listener());
+  Cloud.create()->setCallbacks(new Listener(), cloudQuota(licence[0]), ADC->CTRLA.bit.ENABLE);
   Serial.println(sensor.sample().celsius * 2 + isnan(sensor.humidity()) + sensor.pressure());
   screen.setCursor(0, 8); screen.print(3.9); screen.print(" V");
   upload(Cloud.stream(), 3.9);
@@ -112,7 +113,7 @@ void loop() {}
 
 def test_what_inert_headers_would_declare_is_made_up(sketch):
     bench = sketch(INERT, inert=["Display.h", "Cl*"], stand_ins={"sensor.pressure": 1013})
-    with pytest.raises(ProductError, match=r"stopped for good at .*main.ino:29.* Cloud, which is inert"):
+    with pytest.raises(ProductError, match=r"stopped for good at .*main.ino:30.* Cloud, which is inert"):
         bench.run(S)
     assert bench.lines == ["1013", "sent"]
     assert bench.shown["display", "FancyDisplay@0,8"] == "3.90 V"

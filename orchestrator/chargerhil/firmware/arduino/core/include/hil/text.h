@@ -108,4 +108,4 @@ class String {
         return lower;
     }
 };
-using StringSumHelper = String;
+struct StringSumHelper : String { using String::String; };
