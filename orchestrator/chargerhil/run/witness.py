@@ -77,6 +77,7 @@ class Witness:
         self, failure: Failure, step: Action | None, details: list[tuple[str, str]], lines: int
     ) -> ExpectationFailed:
         failure.values = {signal: plain(self.view.value(signal)) for signal in self.view.signals}
+        failure.lapsed = {DUT_PREFIX + name: plain(value) for name, value in self.view.beliefs.lapsed.items()}
         tail = [f"{line.time_ns / 1e9:.3f}  {line.text}" for line in self.recent_lines][-lines:]
         details += [("console", "\n".join(tail))] * bool(tail)
         place = "start" if step is None else f"step {step.number}" if step.number else step.text

@@ -111,9 +111,13 @@ class Job(Service):
         super().__init__(command, self.out.with_suffix(".txt"), cwd=lab.folder, env=lab.environment(host))
 
     @property
-    def runs(self):
+    def listed(self):
         path = self.out / "results.json"
         return json.loads(path.read_text())["runs"] if path.exists() else []
+
+    @property
+    def runs(self):
+        return [run for run in self.listed if run["has_run"]]
 
     def ends_with(self, status, patience_s=PATIENCE_S):
         """The runs, by name."""

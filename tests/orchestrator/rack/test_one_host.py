@@ -120,7 +120,10 @@ def test_cancelling_switches_off_and_keeps_the_results(lab, boards, number):
     job.process.send_signal(number)
     runs = job.ends_with(3)
     assert {name: run["verdict"] for name, run in runs.items()} == {"quick": "pass", "endless": "error"}
-    assert "interrupted with 1 not run" in job.text
+    assert [(run["name"], run["verdict"]) for run in job.listed if not run["has_run"]] == [
+        ("unstarted", "error")
+    ]
+    assert "1 not run; interrupted" in job.text
     wait_until(lambda: not boards[0].log[-1]["hosts"], "the board to notice")
     assert not any(record["on"] and not record["hosts"] for record in boards[0].log[-3:]), "left to time out"
 

@@ -2,8 +2,9 @@
 
 import pytest
 
+from chargerhil import ExpectationFailed, emulate
 from tests.orchestrator.run.test_evidence import ONCE, verdict
-from tests.support.scenarios import passing, scenario
+from tests.support.scenarios import LI_ION, PT4058, passing, scenario
 
 LEVEL = {"reports": {"percent": {"console": r"level=(\w+)"}}}
 
@@ -80,3 +81,41 @@ def test_any_check_that_leans_on_silence_warns(tmp_path, steps):
 def test_a_reset_is_marked_in_the_console_log(tmp_path):
     verdict(tmp_path, ONCE + "time.sleep(9)", {"wait": "1s"}, {"reset": "dut"}, {"wait": "1s"})
     assert "\n1.000 -- reset\n" in (tmp_path / "out/run/console.log").read_text()
+
+
+def test_a_check_sees_all_of_its_last_tick(tmp_path):
+    code = ONCE + "time.sleep(0.9985)\nprint('busy')\nprint('state=full')\ntime.sleep(9)"
+    result = verdict(tmp_path, code, {"never": {"dut.status": "full", "for": "1s"}})
+    assert (result.verdict, result.failed_at_s) == ("fail", 1)
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        {"never": {"chrg": "low", "for": "1s"}},
+        {"expect": {"chrg": "released", "within": 0, "for": "1s"}},
+        {"steady": {"signal": "chrg", "next": "1s"}},
+    ],
+)
+def test_a_check_after_a_pulse_starts_once_that_is_over(tmp_path, check):
+    passing(tmp_path, scenario({"pulse": {"vin": "5V", "for": "1s"}}, check))
+
+
+def test_a_jump_does_not_pass_over_a_narrow_range(tmp_path):
+    """500 mA into 1000 mAh adds 1 % in 72 s."""
+    step = {"expect": {"soc": "51%..51.001%", "within": "1h"}}
+    trace = passing(tmp_path, scenario(step, start={"vin": "5V", "soc": "50%"}))
+    assert trace[-1]["time_s"] == pytest.approx(72, abs=1)
+
+
+def test_a_traceback_has_time_to_show_that_it_is_an_interrupt(tmp_path):
+    code = "print('Traceback (most recent call last):')\ntime.sleep(0.5)\nprint('KeyboardInterrupt: ')"
+    assert verdict(tmp_path, code, {"wait": "3s"}).verdict == "pass"
+
+
+def test_a_failed_steady_fails_once(tmp_path):
+    with emulate(charger=PT4058, cell=LI_ION) as bench:
+        bench.step({"steady": {"signal": "chrg"}})
+        with pytest.raises(ExpectationFailed):
+            bench.set(vin="5V")
+        bench.set(vin="0V")
