@@ -37,6 +37,13 @@ def no_cell(folder):
         yield report(f"no cell, {name}", f"{pace:,.0f} times real time", "1,000", pace >= 1000)
 
 
+def chattering(folder):
+    """A small load makes the status pins change at nearly every tick, and each edge is a row of the trace."""
+    for load in ("20uA", "200uA"):
+        pace = 60 / cpu_s(folder, scenario({"wait": "1min"}, start=NO_CELL | {"load": load}))
+        yield report(f"no cell, PT4058 and {load}", f"{pace:,.0f} times real time", "1,000", pace >= 1000)
+
+
 def shelf(folder):
     keys = {"cell": LI_ION | {"protection": True, "self_discharge": "2%"}, "charger": PT4058}
     keys |= {
@@ -51,5 +58,5 @@ def shelf(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        outcomes = [each for part in (no_cell, shelf) for each in part(Path(scratch))]
+        outcomes = [each for part in (no_cell, chattering, shelf) for each in part(Path(scratch))]
     sys.exit(not all(outcomes))

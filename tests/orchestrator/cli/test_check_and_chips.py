@@ -68,7 +68,7 @@ def test_chips_shows_limits_and_symbols():
     }
     assert rows["float_v"] == ["4.158", "V", "4.2", "V", "4.242", "V", "V_REG"]
     assert rows["pass_ohm"][-1] == "assumed"
-    assert chargerhil("chips", "TP4056").returncode == 2
+    assert chargerhil("chips", "BQ24074").returncode == 2
 
 
 @pytest.mark.parametrize("command", COMMANDS)

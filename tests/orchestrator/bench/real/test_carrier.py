@@ -85,6 +85,25 @@ def test_the_draw_is_measured_from_microamps_to_an_amp(tmp_path, bench, amps):
     trace_on(bench, tmp_path, scenario(*steps, product=serial_product(tmp_path, load="20mA")))
 
 
+def test_a_measured_draw_takes_a_protected_cell_to_its_cut_off(tmp_path, bench):
+    hardware, seen = bench.board.hardware, {}
+
+    def draw():
+        hardware.product_a = 0.2 if hardware.net("bat") > 0 and hardware.net("vin") < 4 else 0.0
+        seen[round(hardware.net("bat"), 1)] = None
+
+    bench.board.on_tick = draw
+    steps = [
+        {"expect": {"protection": "over_discharge", "within": "5s", "for": "200ms"}},
+        {"set": ON},
+        {"expect": {"protection": "none", "path": "vin", "within": "5s"}},
+    ]
+    circuit = {"charger": PT4058 | {"power_path": True}, "cell": LI_ION | {"protection": True}}
+    trace = trace_on(bench, tmp_path, scenario(*steps, start={"soc": "1%"}, speed=100, **circuit))
+    assert min(volts for volts in seen if volts) == 2.4
+    assert {row["measured_vbat_v"] for row in trace if row["protection"] != "none"} >= {0}
+
+
 def test_a_product_file_cannot_talk_the_draw_down(tmp_path, bench):
     bench.board.hardware.product_a = 150e-6
     content = scenario(
