@@ -52,7 +52,9 @@ class Program:
         """` at FILE:LINE` for the innermost place that is in the user's files, or nothing."""
         own = {path.as_posix() for path in self._plan.sources.files}
         places = [(file, line)] if file in own else self._toolchain.lines_at(self.path, addresses)
-        found = ((name, line) for name, line in places if name.replace("\\", "/") in own)
+        found = (
+            (path, line) for name, line in places for path in own if name.replace("\\", "/").endswith(path)
+        )
         return next((f" at {name}:{line}" for name, line in found), "")
 
     def _build(self, folder: Path) -> None:

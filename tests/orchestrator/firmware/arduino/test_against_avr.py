@@ -17,7 +17,7 @@ CHANGES = [
     (800, "A0", 1.7),
     (1500, "A0", 2.1),
 ]
-END_MS = 2120  # between two lines: the host build shows a line once it is queued
+END_MS = 2135  # between two lines: the host build shows a line once it is queued
 
 
 def play(bench):
@@ -29,8 +29,8 @@ def play(bench):
     return bench.lines, [edge for edge in bench.edges if edge[0] > 10 * MS]
 
 
-# The real port's rate is up to 1 % out, and it takes time to format each number.
-@pytest.mark.parametrize(("name", "within_ms"), [("text", 0), ("pins", 4), ("gauge", 15)])
+# On the simulated AVR each flush() ends a byte sooner, which at 2400 baud is 4 ms a line.
+@pytest.mark.parametrize(("name", "within_ms"), [("text", 0), ("pins", 4), ("gauge", 25)])
 def test_console_and_edges_agree(avr_torch, start, sketch, name, within_ms):
     source = (Path(__file__).with_name("sketches") / name / f"{name}.ino").read_text()
     elf, uptime_ms = build_sketch(avr_torch, name, source), 2**32 - 1000

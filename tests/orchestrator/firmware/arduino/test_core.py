@@ -9,7 +9,7 @@ ESP32 = """#include <EEPROM.h>
 #include <Preferences.h>
 #include <Adafruit_NeoPixel.h>
 #include <esp_adc_cal.h>
-RTC_DATA_ATTR int wakes = 10;
+RTC_DATA_ATTR int wakes = 10;  char dup[2], write;
 volatile int zero, table[4], *wild = (int *)8;
 struct { float volts; bool low; } cell;
 String state = "new";

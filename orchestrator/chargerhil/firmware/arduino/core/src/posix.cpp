@@ -1,5 +1,7 @@
 // What the core needs of Linux and macOS.
+#include <fcntl.h>
 #include <signal.h>
+#include <sys/uio.h>
 #include <sys/wait.h>
 #include <ucontext.h>
 #include <unistd.h>
@@ -40,7 +42,7 @@ void fork_boots() {
 
 void prepare_host() {
     fork_boots();
-    bench_output = dup(1);
+    bench_output = fcntl(1, F_DUPFD, 3);  // not dup() or write(): a sketch's variable may have taken their names
     dup2(2, 1);  // so that nothing that the sketch writes can pass for a request
     stack_t stack = {};
     stack.ss_sp = malloc(stack.ss_size = STACK_BYTES);
@@ -52,7 +54,8 @@ void prepare_host() {
 
 bool send_to_bench(const std::string &bytes) {
     for (size_t done = 0; done < bytes.size();) {
-        ssize_t count = write(bench_output, bytes.data() + done, bytes.size() - done);
+        iovec rest = {(void *)(bytes.data() + done), bytes.size() - done};
+        ssize_t count = writev(bench_output, &rest, 1);
         if (count <= 0) return false;
         done += count;
     }
