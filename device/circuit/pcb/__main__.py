@@ -3,16 +3,13 @@
 import argparse
 import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from device.circuit.pcb.design import HERE, DesignError
 
-try:
-    import pcbnew
-except ImportError:
+if find_spec("pcbnew") is None:
     sys.exit(f"{sys.executable} has no pcbnew. Install Debian's kicad, and use /usr/bin/python3.")
-if not pcbnew.Version().startswith("6."):
-    sys.exit(f"This needs KiCad 6, as in Debian 12 and Ubuntu 22.04, and found {pcbnew.Version()}.")
 
 from device.circuit.pcb import board, checks, copper, outputs, router, schematic
 

@@ -10,9 +10,10 @@ import pcbnew
 
 from device.circuit.pcb.copper import Track, read_tracks
 from device.circuit.pcb.design import NAME, Component, DesignError, components, read_table
+from device.circuit.pcb.kicad import LEFT, level_reference, millimetres, point, set_width, style_text
 
 WIDTH_MM, HEIGHT_MM = 180, 120
-FOOTPRINTS = Path(os.environ.get("KICAD6_FOOTPRINT_DIR", "/usr/share/kicad/footprints"))
+FOOTPRINTS = Path(os.environ.get("KICAD_FOOTPRINT_DIR", "/usr/share/kicad/footprints"))
 LAYERS = {"F": pcbnew.F_Cu, "B": pcbnew.B_Cu}
 MECHANICAL = {"H": "MountingHole:MountingHole_3.2mm_M3", "FID": "Fiducial:Fiducial_1mm_Mask2mm"}
 # Left, top, right and bottom of a heat sink's fins, and of its web with the channel behind it.
@@ -29,17 +30,11 @@ RULES = {
     "min_hole_to_hole": 0.4,
     "min_copper_edge_clearance": 0.5,
 }
+# These compare with the library tables of whoever runs the build, who may have none.
+UNCHECKED = {"lib_footprint_issues": "ignore", "lib_footprint_mismatch": "ignore"}
 NET_CLASS = {"name": "Default", "clearance": 0.15, "track_width": 0.25, "via_diameter": 0.6, "via_drill": 0.3}
 
 Box = tuple[float, float, float, float]
-
-
-def point(x_mm: float, y_mm: float) -> pcbnew.wxPoint:
-    return pcbnew.wxPoint(round(x_mm * 1e6), round(y_mm * 1e6))
-
-
-def millimetres(position: pcbnew.wxPoint) -> tuple[float, float]:
-    return round(position.x / 1e6, 4), round(position.y / 1e6, 4)
 
 
 def build(folder: Path, tracks: list[Track] | None = None) -> pcbnew.BOARD:
@@ -69,7 +64,7 @@ def _empty_board(folder: Path) -> pcbnew.BOARD:
     pcbnew.SaveBoard(str(path), blank, True)
     project = {
         "meta": {"version": 1},
-        "board": {"design_settings": {"meta": {"version": 2}, "rules": RULES}},
+        "board": {"design_settings": {"meta": {"version": 2}, "rules": RULES, "rule_severities": UNCHECKED}},
         "net_settings": {"meta": {"version": 2}, "classes": [NET_CLASS]},
     }
     path.with_suffix(".kicad_pro").write_text(json.dumps(project, indent=2), encoding="utf-8")
@@ -94,7 +89,7 @@ def _corners(box: Box) -> list[tuple[float, float]]:
 def _library_footprint(library: str, item: str) -> pcbnew.FOOTPRINT:
     folder = FOOTPRINTS / f"{library}.pretty"
     if not (folder / f"{item}.kicad_mod").exists():
-        raise DesignError(f"{folder} has no {item}; install kicad-footprints or set KICAD6_FOOTPRINT_DIR")
+        raise DesignError(f"{folder} has no {item}; install kicad-footprints or set KICAD_FOOTPRINT_DIR")
     return pcbnew.FootprintLoad(str(folder), item)
 
 
@@ -104,35 +99,26 @@ def _place(board: pcbnew.BOARD, name: str, place: dict[str, str]) -> pcbnew.FOOT
     board.Add(footprint)
     footprint.SetFPID(pcbnew.LIB_ID(library, item))
     footprint.SetReference(place["ref"])
-    if library == "Heatsink":
-        _open_the_channel(footprint)
+    for drawing in footprint.GraphicalItems():
+        if _is_in_the_way(item, drawing):
+            drawing.SetLayer(pcbnew.F_Fab)
     x, y = float(place["x"]), float(place["y"])
     footprint.SetPosition(point(x, y))
     footprint.SetOrientationDegrees(float(place["degrees"]))
-    reference = footprint.Reference()
-    _size_text(reference, 0.8)
-    reference.SetTextAngle(-footprint.GetOrientation())
-    reference.SetPosition(point(x + float(place["ref_dx"]), y + float(place["ref_dy"])))
+    level_reference(footprint, 0.8)
+    footprint.Reference().SetPosition(point(x + float(place["ref_dx"]), y + float(place["ref_dy"])))
     return footprint
 
 
-def _size_text(text: pcbnew.EDA_TEXT, height_mm: float) -> None:
-    text.SetTextSize(pcbnew.wxSizeMM(height_mm, height_mm))
-    text.SetTextThickness(pcbnew.FromMM(max(0.15, height_mm / 7)))
-
-
-def _open_the_channel(heat_sink: pcbnew.FOOTPRINT) -> None:
-    """The library's courtyard and outline also cover the channel in which the transistor stands."""
-    for item in heat_sink.GraphicalItems():
-        if item.GetLayer() == pcbnew.F_CrtYd or item.GetBoundingBox().GetHeight() < pcbnew.FromMM(0.13):
-            item.SetLayer(pcbnew.F_Fab)
-    for left, top, right, bottom in FINS:
-        fins = pcbnew.FP_SHAPE(heat_sink, pcbnew.SHAPE_T_RECT)
-        fins.SetLayer(pcbnew.F_CrtYd)
-        fins.SetStart0(point(left, top))
-        fins.SetEnd0(point(right, bottom))
-        fins.SetDrawCoord()
-        heat_sink.Add(fins)
+def _is_in_the_way(footprint_name: str, drawing: pcbnew.BOARD_ITEM) -> bool:
+    layer = drawing.GetLayer()
+    if footprint_name.startswith("Heatsink"):
+        # Its courtyard and its level lines also cover the channel in which the transistor stands.
+        return bool(layer == pcbnew.F_CrtYd or drawing.GetBoundingBox().GetHeight() < pcbnew.FromMM(0.13))
+    # Later libraries mark pin 1 where the reference goes. Three pins fit only one way round.
+    return (
+        footprint_name == "SOT-23" and layer == pcbnew.F_SilkS and drawing.GetShape() == pcbnew.SHAPE_T_POLY
+    )
 
 
 def under_heat_sinks(board: pcbnew.BOARD) -> list[Box]:
@@ -169,11 +155,10 @@ def _add_label(board: pcbnew.BOARD, label: dict[str, str]) -> None:
     text = pcbnew.PCB_TEXT(board)
     text.SetText(label["text"])
     text.SetLayer(pcbnew.F_SilkS)
-    _size_text(text, float(label["height"]))
+    style_text(text, float(label["height"]), 90 if label["upright"] else 0)
     text.SetPosition(point(float(label["x"]), float(label["y"])))
     if label["upright"]:
-        text.SetTextAngle(900)
-        text.SetHorizJustify(pcbnew.GR_TEXT_HJUSTIFY_LEFT)
+        text.SetHorizJustify(LEFT)
     board.Add(text)
 
 
@@ -187,7 +172,7 @@ def _add_track(board: pcbnew.BOARD, track: Track) -> None:
         item.SetLayer(LAYERS[track.layer])
         item.SetStart(point(*track.start))
         item.SetEnd(point(*track.end))
-    item.SetWidth(pcbnew.FromMM(track.width_mm))
+    set_width(item, track.width_mm)
     item.SetNet(_net(board, track.net))
     board.Add(item)
 
@@ -197,7 +182,7 @@ def _zone(board: pcbnew.BOARD, layer: int, box: Box) -> pcbnew.ZONE:
     zone.SetLayer(layer)
     zone.Outline().NewOutline()
     for corner in _corners(box)[:4]:
-        zone.Outline().Append(*point(*corner))
+        zone.Outline().Append(*map(pcbnew.FromMM, corner))
     board.Add(zone)
     return zone
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import pcbnew
 
 from device.circuit.pcb import copper
-from device.circuit.pcb.board import LAYERS, millimetres
+from device.circuit.pcb.board import LAYERS
 from device.circuit.pcb.design import DesignError, components, write_table
+from device.circuit.pcb.kicad import MILLIMETRES, millimetres, width_mm
 
 
 def pads_of(board: pcbnew.BOARD) -> list[copper.Pad]:
@@ -33,7 +34,7 @@ def tracks_of(board: pcbnew.BOARD) -> list[copper.Track]:
             )
         layer = "via" if item.GetClass() == "PCB_VIA" else names[item.GetLayer()]
         ends = millimetres(item.GetStart()), millimetres(item.GetEnd())
-        tracks.append(copper.Track(item.GetNetname(), layer, round(item.GetWidth() / 1e6, 3), *ends))
+        tracks.append(copper.Track(item.GetNetname(), layer, width_mm(item), *ends))
     return tracks
 
 
@@ -50,7 +51,7 @@ def check(board: pcbnew.BOARD, folder: Path) -> None:
 
 def _check_design_rules(board: pcbnew.BOARD, report: Path) -> None:
     report.unlink(missing_ok=True)
-    pcbnew.WriteDRCReport(board, str(report), pcbnew.EDA_UNITS_MILLIMETRES, True)
+    pcbnew.WriteDRCReport(board, str(report), MILLIMETRES, True)
     text = report.read_text(encoding="utf-8")
     counts = re.findall(r"Found (\d+) (?:DRC violations|unconnected pads)", text)
     if counts != ["0", "0"]:

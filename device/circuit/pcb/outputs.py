@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pcbnew
 
-from device.circuit.pcb.board import HEIGHT_MM, millimetres
+from device.circuit.pcb.board import HEIGHT_MM
 from device.circuit.pcb.design import HERE, NAME, Component, DesignError, components, write_table
+from device.circuit.pcb.kicad import NO_DRILL_MARKS, millimetres
 
 PLOTTED = ("F_Cu", "In1_Cu", "In2_Cu", "B_Cu", "F_Mask", "B_Mask", "F_SilkS", "F_Paste", "Edge_Cuts")
 # From the top of the picture down.
@@ -46,7 +47,7 @@ def _plotter(board: pcbnew.BOARD, folder: Path) -> pcbnew.PLOT_CONTROLLER:
     options.SetUseGerberX2format(False)
     options.SetIncludeGerberNetlistInfo(False)
     options.SetSubtractMaskFromSilk(True)
-    options.SetDrillMarksType(pcbnew.PCB_PLOT_PARAMS.NO_DRILL_SHAPE)
+    options.SetDrillMarksType(NO_DRILL_MARKS)
     return plotter
 
 

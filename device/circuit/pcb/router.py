@@ -110,27 +110,25 @@ class Maze:
             if cell in came_from:
                 continue
             came_from[cell] = parent
-            x, y, layer = cell
-            if cell in goals if goals else layer == "B":
+            if cell in goals if goals else cell[2] == "B":
                 return self._tracks(net, cell, came_from)
-            moves = [((x, y, "B" if layer == "F" else "F"), -1, VIA_COST * self.via_mm / 0.6)] * (
-                owners.get((x, y, "via"), net) == net
-            )
-            for turn in range(8) if heading < 0 else (heading, (heading + 1) % 8, (heading - 1) % 8):
-                dx, dy = HEADINGS[turn]
-                # Tracks prefer to run across on the front and down on the back, so that few cut others off.
-                length = math.hypot(dx, dy) * (WRONG_WAY if (dy if layer == "F" else dx) else 1)
-                moves.append(((x + dx, y + dy, layer), turn, length + BEND_COST * (0 <= heading != turn)))
-            for step, turn, price in moves:
-                if (
-                    step not in came_from
-                    and owners.get(step, net) == net
-                    and step[0] in self.columns
-                    and step[1] in self.rows
-                ):
+            for step, turn, price in self._moves(net, cell, heading):
+                if step not in came_from and owners.get(step, net) == net:
                     left = WRONG_WAY * math.hypot(step[0] - aim[0], step[1] - aim[1]) if aim else 0
                     heapq.heappush(queue, (cost + price + left, cost + price, step, turn, cell))
         raise NoWay(pad)
+
+    def _moves(self, net: str, cell: Cell, heading: int) -> Iterator[tuple[Cell, int, float]]:
+        """Through a via, or on by at most 45 degrees: the cell, its heading and the price."""
+        x, y, layer = cell
+        if self.owners.get((x, y, "via"), net) == net:
+            yield (x, y, "B" if layer == "F" else "F"), -1, VIA_COST * self.via_mm / VIA_MM[SIGNAL_MM]
+        for turn in range(8) if heading < 0 else (heading, (heading + 1) % 8, (heading - 1) % 8):
+            dx, dy = HEADINGS[turn]
+            if x + dx in self.columns and y + dy in self.rows:
+                # Tracks prefer to run across on the front and down on the back, so that few cut others off.
+                length = math.hypot(dx, dy) * (WRONG_WAY if (dy if layer == "F" else dx) else 1)
+                yield (x + dx, y + dy, layer), turn, length + BEND_COST * (0 <= heading != turn)
 
     def _tracks(self, net: str, end: Cell, came_from: dict[Cell, Cell]) -> list[Track]:
         path = [end]

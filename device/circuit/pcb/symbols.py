@@ -10,7 +10,7 @@ from typing import Any
 
 from device.circuit.pcb.design import Component, DesignError
 
-SYMBOLS = Path(os.environ.get("KICAD6_SYMBOL_DIR", "/usr/share/kicad/symbols"))
+SYMBOLS = Path(os.environ.get("KICAD_SYMBOL_DIR", "/usr/share/kicad/symbols"))
 STEP_MM = 2.54
 
 Node = list[Any]
@@ -69,7 +69,7 @@ def from_library(name: str) -> Symbol:
     library, item = name.split(":")
     path = SYMBOLS / f"{library}.kicad_sym"
     if not path.exists():
-        raise DesignError(f"{path} is missing; install kicad-symbols or set KICAD6_SYMBOL_DIR")
+        raise DesignError(f"{path} is missing; install kicad-symbols or set KICAD_SYMBOL_DIR")
     return _symbol(name, _flattened(path.read_text(encoding="utf-8"), item))
 
 

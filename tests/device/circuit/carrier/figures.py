@@ -36,6 +36,10 @@ def loop():
         margin = min(test_loop.margin_deg(*point, uf) for point, uf in product(points, CAPACITANCES_UF))
         ohms = min(test_loop.least_resistance_ohm(*point) for point in points)
         print(f"{title}: phase margin {margin:.0f} degrees, PACK at least {ohms:.2f} ohm")
+    sinks = [
+        test_loop.sink_margin_deg(*point, uf) for point, uf in product(test_loop.SINK_POINTS, CAPACITANCES_UF)
+    ]
+    print(f"CELL sink: phase margin {min(sinks):.0f} degrees")
     steps = [test_loop.load_step(*case) for case in product((1, -1), CAPACITANCES_UF)]
     times_s, lows_v, highs_v = zip(*steps, strict=True)
     print(

@@ -23,6 +23,19 @@ def test_phase_margin_with_100_microfarads(point):
     assert margin_deg(*point, 100) > (40 if point is IDLE else 45)
 
 
+SINK_POINTS = [(0.005, WEAK), (1, STRONG)]
+
+
+def sink_margin_deg(sink_a, corner, capacitance_uf):
+    lines = [AROUND_THE_LOOP, dac("bat", 4.2), dac("sink", sink_a), product(capacitance_uf, lead_uh=1)]
+    return phase_margin_deg(LOOP, *lines, resistor="R42", net="sink_hi", edit=corner)
+
+
+@pytest.mark.parametrize("point", SINK_POINTS)
+def test_sink_phase_margin(point):
+    assert sink_margin_deg(*point, 10) > 45
+
+
 def least_resistance_ohm(bat_v, load_a, corner):
     """The least real part of the impedance that a charger on PACK sees, from 1 Hz to 1 MHz."""
     lines = [AROUND_THE_LOOP, dac("bat", bat_v), load(load_a), on_pack(1e-6), "Itest pad_gnd pad 0 ac 1"]

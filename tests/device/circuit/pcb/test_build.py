@@ -33,7 +33,11 @@ def field(node, kind, index=1):
 
 def on_board(board):
     return {
-        (field(footprint, "fp_text", 2), pad[1].strip('"'), field(pad, "net", 2))
+        (
+            field(footprint, "property" if children(footprint, "property") else "fp_text", 2),
+            pad[1].strip('"'),
+            field(pad, "net", 2),
+        )
         for footprint in children(board, "footprint")
         for pad in children(footprint, "pad")
         if children(pad, "net")
@@ -87,8 +91,22 @@ def test_the_project_and_the_files_to_order_are_the_netlist(tmp_path):
         "RC2512FK-07100RL",
     ]
     with zipfile.ZipFile(folder / "gerbers.zip") as gerbers:
-        kinds = sorted(name.split(".")[-1] for name in gerbers.namelist())
-        assert kinds == ["drl", "drl", "g2", "g3", "gbl", "gbs", "gm1", "gtl", "gto", "gtp", "gts"]
+        layers = {name.removeprefix("carrier-").split(".")[0] for name in gerbers.namelist()}
+        assert layers == {
+            *[
+                "F_Cu",
+                "In1_Cu",
+                "In2_Cu",
+                "B_Cu",
+                "F_Mask",
+                "B_Mask",
+                "F_SilkS",
+                "F_Paste",
+                "Edge_Cuts",
+                "PTH",
+                "NPTH",
+            ]
+        }
         # The placement list, the drills and the copper share their origin.
         x_mm, y_mm = (float(places["TP1"][f"Mid {axis}"].removesuffix("mm")) for axis in "XY")
         assert f"X{x_mm}Y{y_mm}" in gerbers.read("carrier-PTH.drl").decode()
