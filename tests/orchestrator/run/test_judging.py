@@ -119,3 +119,15 @@ def test_a_failed_steady_fails_once(tmp_path):
         with pytest.raises(ExpectationFailed):
             bench.set(vin="5V")
         bench.set(vin="0V")
+
+
+def test_the_console_of_a_program_that_has_ended_shows_nothing(tmp_path):
+    result = verdict(tmp_path, ONCE + "time.sleep(1)", {"never": {"console": "error", "for": "5s"}})
+    assert (result.failure.kind, round(result.failed_at_s)) == ("unreported", 1)
+
+
+def test_an_expect_that_waits_for_more_takes_only_the_first_matching_line(tmp_path):
+    code = "for text in ('ping', 'ping', 'state=full'):\n    time.sleep(0.1)\n    print(text)\ntime.sleep(9)"
+    first, again = {"expect": {"console": "ping", "dut.status": "full"}}, {"expect": {"console": "ping"}}
+    assert verdict(tmp_path, code, first, again).verdict == "pass"
+    assert verdict(tmp_path, code, first, again, again).verdict == "fail"
