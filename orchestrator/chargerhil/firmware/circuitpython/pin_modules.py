@@ -67,6 +67,7 @@ class PinUser(Releasing):
 
     def __init__(self, pin: Pin) -> None:
         self._machine, self._pin = self._runtime.machine, claim(self._runtime, pin)
+        self._wired_reads = int(pin.is_wired)  # what one read adds
 
     def deinit(self) -> None:
         if self._pin is not _GONE:
@@ -116,7 +117,7 @@ class DigitalInOut(PinUser):
         if self._is_driving:
             return self._level
         if self._read_at is machine.inputs and (pin.is_wired or not self._runtime.drivers.active):
-            machine.wired_reads += pin.is_wired
+            machine.wired_reads += self._wired_reads
             return self._reading
         self._reading: bool = self._runtime.read_level(pin, self._pull_word)
         if (self._pull or not pin.may_float) and not self._runtime.drivers.active:
@@ -174,11 +175,11 @@ class AnalogIn(PinUser):
 
     @property
     def value(self) -> int:
-        machine, pin = self._machine, self._pin
+        machine = self._machine
         machine.touch()
-        machine.wired_reads += pin.is_wired
+        machine.wired_reads += self._wired_reads
         if self._read_at is not machine.inputs:
-            pins = machine.pins
+            pins, pin = machine.pins, self._pin
             counts = max(0, int(pins.read_adc_v(pin.wired_as) / pins.adc_reference_v * _ADC_COUNTS + 0.5))
             self._reading = counts << 4 | counts >> 8 if counts < _ADC_COUNTS else _FULL_SCALE
             self._read_at = None if pin.may_float else machine.inputs

@@ -15,6 +15,7 @@ from typing import Literal
 from chargerhil.firmware.python.syntax import BoardSyntax
 
 STEP = "__chargerhil_step__"
+NEXT = "__chargerhil_next__"
 CHECK = "__chargerhil_check__"
 CAUGHT = "__chargerhil_caught__"
 DRIVER = "__chargerhil_driver__"
@@ -98,7 +99,8 @@ def _prepend(checkpoint: ast.expr, body: list[ast.stmt]) -> None:
 
 
 def _step(beside: ast.AST) -> ast.expr:
-    return ast.copy_location(ast.BoolOp(ast.Or(), [_call(STEP, beside), _call(CHECK, beside)]), beside)
+    step = ast.Call(ast.Name(NEXT, ast.Load()), [ast.Name(STEP, ast.Load())], [])
+    return ast.copy_location(ast.BoolOp(ast.Or(), [step, _call(CHECK, beside)]), beside)
 
 
 def _call(name: str, beside: ast.AST, *arguments: bool) -> ast.expr:

@@ -102,8 +102,11 @@ class Machine:
         self._paused, self._limit_ns = getcurrent(), 0
         self._host.switch()
         self.inputs = object()
-        for watcher in self.watchers:
-            watcher()
+        if self.watchers or self.timers or self.observers or self._handlers or self.threads:
+            for watcher in self.watchers:
+                watcher()
+        else:
+            self._limit_ns = self._until_ns
 
     # Time. These run for every pin and clock call, so they repeat `spend` to save a call.
 

@@ -8,7 +8,7 @@ from itertools import chain, cycle, repeat
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
-from chargerhil.firmware.python.checkpoints import CAUGHT, CHECK, STEP
+from chargerhil.firmware.python.checkpoints import CAUGHT, CHECK, NEXT, STEP
 from chargerhil.firmware.python.crashes import Halted
 from chargerhil.firmware.spinning import call_cost_ns
 
@@ -28,7 +28,7 @@ _Hang = Callable[[FrameType, str], Exception]
 
 
 class Progress:
-    """Every loop and function runs `STEP() or CHECK()`. STEP is no Python code, which makes it quick."""
+    """Every loop and function runs `next(STEP) or CHECK()`, which as a rule calls no Python code."""
 
     def __init__(self, machine: "Machine") -> None:
         self.idle_reads = 0  # of the clock, since the program last did anything that the bench can see
@@ -39,17 +39,17 @@ class Progress:
     def add_checkpoints(self, builtins: dict[str, Any], must_not_hide: _Hidden, hang_error: _Hang) -> None:
         """Put them among an interpreter's built-ins. The two functions say whose fault something is."""
         self._builtins, self._must_not_hide, self._hang_error = builtins, must_not_hide, hang_error
-        builtins.update({STEP: cycle(_STEPS).__next__, CHECK: self._check, CAUGHT: self._caught})
+        builtins.update({NEXT: next, STEP: cycle(_STEPS), CHECK: self._check, CAUGHT: self._caught})
 
     def stop(self) -> None:
         """From now on, every step is checked."""
-        self._builtins[STEP] = bool
+        self._builtins[STEP] = repeat(False)
 
     @contextmanager
     def limited(self, most_steps: int) -> Iterator[None]:
         """Check only after so many steps, and then at each."""
         step, idle_reads = self._builtins[STEP], self.idle_reads
-        self._builtins[STEP] = chain(repeat(True, most_steps), repeat(False)).__next__
+        self._builtins[STEP] = chain(repeat(True, most_steps), repeat(False))
         try:
             yield
         finally:
