@@ -182,6 +182,21 @@ def test_an_esp32_wakes_by_timer_or_pin_and_knows_why(main):
     assert bench.restarts == []
 
 
+def test_nvs_starts_empty_and_outlasts_a_power_cut(main):
+    source = """
+        import esp32
+        store = esp32.NVS("cell")
+        try:
+            print(store.get_i32("mv"))
+        except OSError:
+            store.set_i32("mv", 4200), store.commit(), print("new")
+    """
+    bench = main(source)
+    bench.run(S)
+    bench.firmware.boot(bench.now_ns, 0)
+    assert bench.run(S) == ["new", "4200"]
+
+
 def test_an_esp8266_wakes_at_its_rtc_alarm(main):
     source = "import machine\nrtc = machine.RTC()\nrtc.alarm(rtc.ALARM0, 30_000)\nmachine.deepsleep()"
     bench = main(source, firmware={"mcu": "esp8266"})

@@ -32,12 +32,14 @@ class CircuitPythonProject(Project):
     def __init__(self, product: ProductFile) -> None:
         super().__init__(product)
         self.is_pico = any(re.match(r"(BOARD\.)?GP\d", pin.upper()) for pin in product.pins)
-        has_own_monitor = re.search(r"\bBATTERY\b", " ".join((*product.pins, self.source))) or all(
-            name in self.source for name in (".A3", ".VOLTAGE_MONITOR")
-        )
-        is_like_a_pico = self.is_pico or (self.mcu == "rp2040" and not has_own_monitor)
-        self._aliases = PICO_ALIASES if is_like_a_pico else _FEATHER_ALIASES
+        self._aliases = PICO_ALIASES if self.is_pico or self._may_be_a_pico() else _FEATHER_ALIASES
         self.board = Board(product, self._own_name, "its name in `board`, such as GP2, A0 or D5")
+
+    def _may_be_a_pico(self) -> bool:
+        source = self.source
+        has_battery_pin = "BATTERY" in map(str.upper, self.product.pins) or "board.BATTERY" in source
+        has_own_monitor = has_battery_pin or (".A3" in source and ".VOLTAGE_MONITOR" in source)
+        return self.mcu == "rp2040" and (not has_own_monitor or "board.GP" in source)
 
     def _own_name(self, alias: str) -> str | None:
         number = re.fullmatch(r"GP(\d+)", alias)

@@ -9,7 +9,8 @@ from chargerhil.firmware.micropython.clock import RTC, WDT, Timer
 from chargerhil.firmware.micropython.lights import StateMachine, write_pixels
 from chargerhil.firmware.micropython.pins import PWM, Pin, Signal
 from chargerhil.firmware.micropython.power import RESET_CAUSES, WAKE_REASONS, Power
-from chargerhil.firmware.python.runtime import Factory, Runtime
+from chargerhil.firmware.python.buses import as_bytes, fill
+from chargerhil.firmware.python.runtime import Bound, Factory, Runtime
 from chargerhil.firmware.python.system import Memory
 
 _INERT = "I2S I2CTarget DAC TouchPad SDCard SD USBDevice Counter Encoder CAN bootloader mem_backup wake_pins"
@@ -69,9 +70,39 @@ def _machine(runtime: Runtime) -> ModuleType:
     return runtime.module("machine", contents, _INERT, is_open=True)
 
 
+class NVS(Bound):
+    """Values that outlast a power cut."""
+
+    def __init__(self, namespace: str) -> None:
+        self._values = self._runtime.chip.settings.setdefault(namespace, {})
+
+    def set_i32(self, key: str, value: object) -> None:
+        self._values[key] = value
+
+    def get_i32(self, key: str) -> Any:
+        if key not in self._values:
+            raise OSError(-4354, "ESP_ERR_NVS_NOT_FOUND")
+        return self._values[key]
+
+    def set_blob(self, key: str, value: object) -> None:
+        self._values[key] = as_bytes(value)
+
+    def get_blob(self, key: str, buffer: object) -> int:
+        fill(buffer, self.get_i32(key))
+        return len(self._values[key])
+
+    def erase_key(self, key: str) -> None:
+        self.get_i32(key)
+        del self._values[key]
+
+    def commit(self) -> None:
+        self._runtime.machine.touch()
+
+
 def _esp32(runtime: Runtime) -> ModuleType:
     power = runtime.load("machine")._power
     contents = {
+        **runtime.bind(NVS),
         "wake_on_ext0": power.wake_on_ext0,
         "wake_on_ext1": power.wake_on_ext1,
         "wake_on_gpio": power.wake_on_ext1,
@@ -80,7 +111,7 @@ def _esp32(runtime: Runtime) -> ModuleType:
         "raw_temperature": lambda: 77,  # °F
         "mcu_temperature": lambda: 25,
     }
-    inert = "NVS Partition RMT ULP PCNT HEAP_DATA HEAP_EXEC gpio_deep_sleep_hold hall_sensor idf_heap_info"
+    inert = "Partition RMT ULP PCNT HEAP_DATA HEAP_EXEC gpio_deep_sleep_hold hall_sensor idf_heap_info"
     return runtime.module("esp32", contents, f"{inert} idf_task_info wake_on_touch wake_on_ulp", is_open=True)
 
 

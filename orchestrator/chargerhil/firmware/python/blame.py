@@ -106,7 +106,7 @@ def _involved(error: BaseException) -> Iterator[object]:
 
 
 def _named_in(nodes: Iterable[ast.AST], frame: FrameType) -> Iterator[object]:
-    names = frame.f_globals | frame.f_locals
+    names = {**frame.f_globals, **frame.f_locals}
     for each in (each for node in nodes for each in ast.walk(node)):
         if isinstance(each, ast.Name | ast.Attribute):
             first, *rest = ast.unparse(each).split(".")

@@ -28,6 +28,7 @@ class Chip:
     drive: Drive
     entropy: random.Random
     nvm: bytearray = field(default_factory=lambda: bytearray(b"\xff" * 8192))
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # an ESP32's NVS, by namespace
     console_input: bytearray = field(default_factory=bytearray)
     registers: dict[int, dict[int, int]] = field(default_factory=dict)  # of the inert chips on I2C
     shown: dict[str, set[str]] = field(default_factory=dict)  # the places on each display that hold text
