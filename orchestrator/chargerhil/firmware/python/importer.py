@@ -137,7 +137,7 @@ class Importer:
         elif folder is None and isinstance(vars(parent).get(leaf), ModuleType):
             self._modules[name] = vars(parent)[leaf]
         elif part_name(parent) and name not in self._runtime.project.files:
-            self._modules[name] = self._runtime.parts.module(name)
+            self._modules[name] = self._runtime.parts.submodule(name)
         elif found := self._finder.find(name, [folder] if folder else []):
             self._make(name, found)
         elif folder is None:

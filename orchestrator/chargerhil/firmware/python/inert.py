@@ -41,6 +41,11 @@ class InertParts:
 
     def module(self, name: str, /, **contents: object) -> ModuleType:
         """A module that has any name, beside these."""
+        self.machine.note_inert(name)
+        return self.submodule(name, **contents)
+
+    def submodule(self, name: str, /, **contents: object) -> ModuleType:
+        """The same inside an inert package, which the run lists already."""
         module = ModuleType(name)
         names = vars(module)
 
@@ -50,7 +55,6 @@ class InertParts:
             return names.setdefault(key, self.attribute(name, key))
 
         names.update(contents, __getattr__=attribute, **{PART: name})
-        self.machine.note_inert(name.partition(".")[0] if name.startswith("adafruit_") else name)
         return module
 
     def attribute(self, owner: str, key: str) -> Any:
