@@ -16,7 +16,7 @@ from chargerhil.firmware.arduino import store
 CORE = Path(__file__).with_name("core")
 _TIMEOUT_S = 300
 _CHECKS = "integer-divide-by-zero,null,bounds,signed-integer-overflow,shift-exponent,return"
-# Arm and Xtensa compilers differ from the host's in these. Only ESP32's has a signed char, in some releases.
+# On all these boards a plain char is unsigned.
 _ALWAYS = ["-w", "-g1", "-funsigned-char", "-ffp-contract=off", "-fno-strict-aliasing", "-U_FORTIFY_SOURCE"]
 _SKETCH = ["-O0", f"-fsanitize={_CHECKS}", "-fsanitize-coverage=trace-pc"]
 _CPP = ["-std=gnu++17", "-fpermissive", "-fno-access-control"]

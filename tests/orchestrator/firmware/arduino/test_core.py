@@ -64,6 +64,7 @@ void loop() {
       break;
     }
     case 'v': cell.volts = 3.7; cell.low = true; state = "low"; break;
+    case 'F': for (;;) { Serial.println("VBat:"); Serial.println(analogReadMilliVolts(35) / 100); }
     case 'f': for (;;) Serial.println("123456789012345678");
   }
   delay(10);
@@ -164,6 +165,15 @@ def test_variables_are_shown_by_name(esp32):
 
 def test_the_baud_rate_slows_a_loop_that_only_prints(esp32):
     assert len(esp32(b"f").run(S)) == pytest.approx(115200 / 10 / 20, abs=8)
+
+
+def test_endless_repeats_are_thinned_in_whole_rounds_and_a_change_is_not_delayed(esp32):
+    bench = esp32(b"F", volts={"GPIO35": 1.95})
+    unthinned = len(bench.run(3 * S))
+    assert 80 < len(bench.run(10 * S)) - unthinned < 120
+    bench.volts["GPIO35"] = 1.75
+    lines = bench.run(5 * MS)
+    assert (set(lines[::2]), set(lines[1::2])) == ({"VBat:"}, {"19", "17"})
 
 
 # Each prints its counts for 0.9 V, and then does something that only its family does.

@@ -89,6 +89,7 @@ double read_volts(int pin) {
     if (!exists(pin))
         lacks("analogRead was given a pin whose name nothing here defines; choose the exact `board`, or give "
               "its number under `defines`");
+    answer_inert("");  // what the sketch does next may well follow from the battery
     double volts = sense('a', pin) / 1e6;
     touch(board.adc_ns);
     return volts;
