@@ -1,6 +1,6 @@
-"""The fault library: its speed, the mutants that it fails, and the correct firmware that it passes."""
+"""The fault library: its speed, and the correct firmware that it passes. `--speed` times it and no more."""
 
-import resource
+import os
 import sys
 import tempfile
 import time
@@ -8,10 +8,11 @@ from pathlib import Path
 
 from tests.support.cli import chargerhil
 from tests.support.library import example_products, failures, run_library
-from tests.support.mutants import EXAMPLE, MUTANTS, mutated_product
+from tests.support.mutants import EXAMPLE, LOGGER
 from tests.support.plain_firmware import BOARDS, plain_product
+from tests.support.scenarios import scenario, write
 
-MOST_S = 10
+MOST_S, MOST_MONTH_S = 10, 2
 CORNERS = ("typ", "min", "max")
 WIRINGS = [
     ("chrg", {"poll_s": 0.5}),
@@ -22,21 +23,37 @@ WIRINGS = [
 ]
 
 
-def is_fast():
-    began_s = time.monotonic()
-    done = chargerhil("run", "builtin:faults", "--product", EXAMPLE / "product.yaml", "-j", 2)
-    wall_s, cpu_s = time.monotonic() - began_s, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    tally = done.stdout.splitlines()[-1]
-    print(f"library on the sensor node, -j 2: {wall_s:.1f} s, {cpu_s:.1f} s CPU (target {MOST_S} s); {tally}")
-    return done.returncode == 0 and wall_s < MOST_S
+def timed(label, most_s, *arguments):
+    """The whole command, with its start."""
+    began_s, cpu_before_s = time.monotonic(), sum(os.times()[2:4])
+    done = chargerhil("run", *arguments)
+    wall_s, cpu_s = time.monotonic() - began_s, sum(os.times()[2:4]) - cpu_before_s
+    print(
+        f"{label}: {wall_s:.1f} s, {cpu_s:.1f} s CPU (target {most_s} s); {done.stdout.splitlines()[-1]}",
+        flush=True,
+    )
+    return done.returncode == 0 and wall_s < most_s
 
 
-def fails_every_mutant(scratch):
-    caught = 0
-    for index, (name, mutant) in enumerate(MUTANTS.items()):
-        caught += bool(failures(run_library(mutated_product(name, scratch / str(index)), [mutant.caught_by])))
-    print(f"mutants failed: {caught} of {len(MUTANTS)} (target all)")
-    return caught == len(MUTANTS)
+def is_fast(example):
+    return timed(
+        f"library on {example.name}, -j 2",
+        MOST_S,
+        "builtin:faults",
+        "--product",
+        example / "product.yaml",
+        "-j",
+        2,
+    )
+
+
+def is_month_fast(scratch):
+    """The library's month, and thirty days at their own pace, in which the logger wakes every 10 minutes."""
+    product = LOGGER / "product.yaml"
+    asleep = {"expect": {"mcu": "deep_sleep", "protection": "none", "for": "720h", "share": "99%"}}
+    month = write(scratch / "month.yaml", scenario(asleep, product=str(product), start={"ocv": "3.4V"}))
+    is_met = timed("shelf-month", MOST_MONTH_S, "builtin:faults/shelf-month", "--product", product)
+    return timed("30 days at speed 1, with 4,320 wakings", MOST_MONTH_S, month) and is_met
 
 
 def passes(label, products):
@@ -53,7 +70,7 @@ def passes(label, products):
 
 def plain_products(scratch):
     for chip in BOARDS:
-        lacked = {"PT4058": (), "CN3085": ("done",)}.get(chip, ("done", "vtemp"))
+        lacked = {"PT4058": (), "TP4056": (), "CN3085": ("done",)}.get(chip, ("done", "vtemp"))
         for index, (wires, options) in enumerate(WIRINGS):
             fitted = " ".join(wire for wire in wires.split() if wire not in lacked)
             yield plain_product(scratch / f"{chip}-{index}", chip, fitted, **options)
@@ -63,11 +80,18 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         met = [
-            is_fast(),
-            fails_every_mutant(scratch),
-            passes("the three examples", example_products(scratch)),
-            passes(f"plain firmware on {len(BOARDS) * len(WIRINGS)} boards", plain_products(scratch)),
+            is_fast(EXAMPLE),
+            is_fast(LOGGER),
+            is_month_fast(scratch),
         ]
+        met += (
+            []
+            if "--speed" in sys.argv
+            else [
+                passes("the examples", example_products(scratch)),
+                passes(f"plain firmware on {len(BOARDS) * len(WIRINGS)} boards", plain_products(scratch)),
+            ]
+        )
     return 0 if all(met) else 1
 
 

@@ -9,6 +9,19 @@ BOARDS = {
     "SD8065A": ({"r_set": "5k"}, {"type": "li-ion-hv", "capacity": "400mAh"}, 4.15, (3.2, 4.35)),
     "SD8065B": ({"r_set": "2.2k"}, {"type": "li-ion", "capacity": "2000mAh"}, 4.0, (3.2, 4.2)),
     "PT4058": ({"r_set": "2.43k", "ntc": NTC}, {"type": "li-ion", "capacity": "1000mAh"}, 3.98, (3.2, 4.2)),
+    "TP4056": ({"r_set": "2.4k", "ntc": NTC}, {"type": "li-ion", "capacity": "1200mAh"}, 3.95, (3.2, 4.2)),
+    "TP4054": (
+        {"r_set": "3.3k"},
+        {"type": "li-ion", "capacity": "500mAh", "protection": True},
+        3.93,
+        (3.2, 4.2),
+    ),
+    "MCP73831": (
+        {"r_set": "5k", "power_path": True},
+        {"type": "li-ion", "capacity": "400mAh"},
+        3.75,
+        (3.2, 4.2),
+    ),
     "CN3085": (
         {"r_set": "2.43k", "ntc": NTC},
         {"type": "nimh", "series": 3, "capacity": "1500mAh"},

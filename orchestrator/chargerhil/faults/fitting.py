@@ -205,8 +205,8 @@ class _Fitter:
             is_fair = is_powered and not self._may_have_stopped and self._subject.prompt != "boot"
             return self._steady(step["steady"], name) if name in self._reports and is_fair else []
         if step.get("never", {}).get("mcu") == "stopped":
-            sign = next(iter(self._subject.stop_signs.items()), ("mcu", []))
-            step = {"never": dict([sign]) | {"for": step["never"]["for"], "unreported": "allowed"}}
+            sign = dict(list(self._subject.stop_signs.items())[:1]) or {"mcu": []}
+            step = {"never": sign | {"for": step["never"]["for"], "unreported": "allowed"}}
         if "never" in step and [] in step["never"].values():
             return [{"wait": step["never"]["for"]}]
         self._judges |= bool(step.keys() & {"never", "steady"})

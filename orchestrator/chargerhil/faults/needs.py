@@ -91,7 +91,7 @@ def _power(subject: Subject) -> Causes:
     on_cell = (file.supply == "vin", "the product has no power from its cell")
     sleeps = "the firmware sleeps between its looks"
     is_plain = not subject.sleeps or latch or "power" in subject.reports
-    plain = [(not subject.stop_signs, unseen), (not is_plain, sleeps)]
+    plain: list[tuple[object, str]] = [(not subject.stop_signs, unseen), (not is_plain, sleeps)]
     knows_draw = load.deep_sleep_a is not None or load.light_sleep_a is not None or load.off_a
     sees_charger = subject.senses_supply or "chrg" in file.wiring
     return {

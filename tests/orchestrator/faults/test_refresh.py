@@ -101,7 +101,7 @@ def test_a_charge_that_is_stopped_on_purpose_is_no_fault(tmp_path):
         "enable = digitalio.DigitalInOut(board.GP8)\nenable.switch_to_output(True)\nwhile True:",
     )
     limited = limited.replace(
-        "    led.value =", "    enable.value = enable.value and vbat < 4.0\n    led.value ="
+        "    led.value =", "    enable.value = vbat < 3.8 + 0.2 * enable.value\n    led.value ="
     )
     wiring = {
         "chrg": "GP2",

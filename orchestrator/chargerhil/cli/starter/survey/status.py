@@ -155,7 +155,7 @@ def _states(setting: Setting, draft: Draft) -> States:
 
 
 def _add_status(trials: dict[str, Seen], draft: Draft) -> None:
-    found = []
+    found: list[tuple[tuple[int, ...], Clue, dict[str, str]]] = []
     for clue in dict.fromkeys(_word_clues(trials)):
         shown = {state: (clue.shown(seen) or [""])[-1] for state, seen in trials.items()}
         words = set(shown.values())
@@ -163,18 +163,11 @@ def _add_status(trials: dict[str, Seen], draft: Draft) -> None:
         is_told = any(map(_meaning, words)) or _wire_named(clue.label) in ("chrg", "done")
         if is_whole and is_told and shown["charging"] != shown["discharging"]:
             found.append(
-                (
-                    not any(map(_meaning, words)),
-                    SOURCES.index(clue.source),
-                    -len(words),
-                    len(found),
-                    clue,
-                    shown,
-                )
+                ((not any(map(_meaning, words)), SOURCES.index(clue.source), -len(words)), clue, shown)
             )
     if not found:
         return _add_led(trials, draft)
-    *_, clue, shown = min(found)
+    _, clue, shown = min(found, key=lambda each: each[0])
     meanings = {word: _meaning(word) or _shown_in(word, shown) for word in dict.fromkeys(shown.values())}
     otherwise = meanings.pop("", None)
     keys: dict[str, object] = {

@@ -82,7 +82,7 @@ def _answer_times(probe: Probe, pair: tuple[Setting, Setting], name: str, draft:
 def _value(clue: Clue, seen: Seen, draft: Draft) -> str | None:
     if clue.source == "pin":
         return str(seen.driven.get(draft.wiring[clue.where]["pin"]))
-    return (clue.shown(seen) or [None])[-1]
+    return next(reversed(clue.shown(seen)), None)
 
 
 def _has_followed(
