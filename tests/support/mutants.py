@@ -260,7 +260,18 @@ MUTANTS = {
         "2 * 3.3 /",
     ),
     # The way down
-    "no cut-off": bug(logger, "cut-off", "no-cut-off", CODE, "if polls_flat > LOW_POLLS:", "if False:"),
+    "no cut-off": bug(
+        logger,
+        "cut-off",
+        "no-cut-off",
+        CODE,
+        "if polls_flat > LOW_POLLS:",
+        "if False:",
+        CODE,
+        "< START_V",
+        "< 0",
+    ),
+    "browns out first": bug(logger, "clean-stop", "no-cut-off", CODE, "3.45, 3.3, 3.5", "3.45, 2.7, 3.5"),
     "cut-off only once": bug(
         logger,
         "journey",

@@ -53,12 +53,12 @@ _FINDINGS = [
     Finding(
         "off-on-charger", "Shuts down on the charger", 75,
         f"The shutdown does not ask whether the supply is there. {_SLEEPS}",
-        ["stays-off"],
+        ["stays-off", "early-shutdown"],
     ),
     Finding(
         "early-shutdown", "Shuts down with charge left", 70,
         f"One low reading is enough to stop it, or its threshold is too high. {_SLEEPS}",
-        ["percent-follows-load", "low-wrong", "no-warning"],
+        ["percent-follows-load", "low-wrong", "no-warning", "off-on-charger"],
     ),
     Finding(
         "clock-wrap", "Stops looking when its clock wraps", 65,
@@ -140,6 +140,7 @@ _SITUATIONS = {
 # The shutdown and the gauge usually go by the status.
 _MISLED = {
     "charging-while-unplugged": ["no-cut-off", "percent-*"],
+    "full-while-unplugged": ["percent-*"],
     "discharging-while-charging": ["off-on-charger", "stays-off", "percent-wrong"],
 }
 OTHER_WORD = "other"

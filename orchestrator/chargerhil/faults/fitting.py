@@ -16,6 +16,7 @@ from chargerhil.faults.truth import rehearse
 from chargerhil.files.document import Document
 from chargerhil.files.product import ENABLE_WIRE
 from chargerhil.files.signals import DUT_PREFIX
+from chargerhil.scenario.actions import every_action
 from chargerhil.scenario.case import Case, bind_case
 
 AUTO, HONEST = "auto", "honest"
@@ -47,9 +48,22 @@ def fit(source: Data, subject: Subject, corners: Sequence[str] = CORNERS) -> Fit
     checks: dict[int, Check] = {}
     if judged:
         case = bound(source | {"steps": [_outline(step) for step in steps[: judged[-1] + 1]]}, subject)
-        rehearsals = [rehearse(case, case.circuit(corner), subject.reaction_s) for corner in corners]
-        checks = {index: Check(subject, [each[str(index + 1)] for each in rehearsals]) for index in judged}
+        trials = [(corner, draw_a) for corner in corners for draw_a in _draws_a(case, subject)]
+        truths = [
+            rehearse(case, case.circuit(corner), subject.reaction_s, draw_a) for corner, draw_a in trials
+        ]
+        checks = {index: Check(subject, [each[str(index + 1)] for each in truths]) for index in judged}
     return _Fitter(subject, checks).fit(source)
+
+
+def _draws_a(case: Case, subject: Subject) -> list[float]:
+    """With no cell, the draw decides what the pins do, and only the firmware knows which it will be."""
+    changes = (getattr(action, "inputs", {}) for action in every_action(case.actions))
+    load, awake_a = subject.file.load, subject.file.load_a
+    if all(inputs.get("battery") != "absent" for inputs in (case.start, *changes)):
+        return [awake_a]
+    resting_a = load.in_state_a("deep_sleep" if subject.sleeps else "light_sleep")
+    return list(dict.fromkeys((awake_a, awake_a + subject.switched_a, resting_a)))
 
 
 def _is_fitted(expect: Data) -> bool:
@@ -129,13 +143,23 @@ class _Fitter:
         return self._may_have_stopped and self._subject.sleeps and "power" not in self._reports
 
     def _excuses(self, check: Check, may_be_off: bool) -> Data:
-        """It may have shut down for a low cell, or stopped the charge on purpose."""
-        subject = self._subject
-        may_have_stopped = self._may_have_stopped or (may_be_off and not check.is_powered)
-        may_disable = ENABLE_WIRE in subject.file.watched and check.moments[-1].vin_v > 0
-        return (subject.stop_signs if may_have_stopped else {}) | (
-            {DUT_PREFIX + ENABLE_WIRE: "off"} if may_disable else {}
+        """It may have shut down for a low cell, stopped the charge, or kept it going with a load."""
+        subject, moment = self._subject, check.moments[-1]
+        excuses = (
+            dict(subject.stop_signs)
+            if self._may_have_stopped or (may_be_off and not check.is_powered)
+            else {}
         )
+        if ENABLE_WIRE in subject.file.watched and moment.vin_v:
+            excuses[DUT_PREFIX + ENABLE_WIRE] = "off"
+        if (
+            subject.switched_a
+            and not subject.circuit.has_power_path
+            and check.has_cell
+            and moment.state == "done"
+        ):
+            excuses["chrg"] = "low"
+        return excuses
 
     def _expect_state(self, expect: Data) -> list[Data]:
         """`mcu: stopped` and `mcu: running` become what shows them on this product."""

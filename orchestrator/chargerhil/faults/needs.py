@@ -1,7 +1,7 @@
 """What a source may ask of a product, under `needs` or in a step's `when`."""
 
 from chargerhil.faults.subject import Subject
-from chargerhil.faults.way_down import empty_v, heavy_load, starts_cleanly, switched_loads_a
+from chargerhil.faults.way_down import empty_v, heavy_load, starts_cleanly, switched_loads_a, wakes_cleanly
 from chargerhil.files.product import ENABLE_WIRE
 
 _LONGEST_REAL_WAIT_S = 900
@@ -99,9 +99,10 @@ def _power(subject: Subject) -> Causes:
         "state": [state],
         "counted_boots": [
             state,
-            (subject.prompt == "boot" or file.restarts == "allowed", "it is restarted on purpose"),
-            (empty_v(subject) <= subject.brownout_v, "its `cutoff` is left to the brown-out"),
+            (file.restarts == "allowed", "it restarts on purpose"),
+            (not wakes_cleanly(subject), "its own waking dips an empty cell to the brown-out"),
         ],
+        "own_stop": [(empty_v(subject) <= subject.brownout_v, "its `cutoff` is left to the brown-out")],
         "plain_stop": plain,
         "hidden_stop": [(is_plain, "its stop is plain")],
         "heavy_load": [(not heavy_load(subject), "no wire has a heavy `load`")],

@@ -47,7 +47,15 @@ class Check:
     def may_stop(self) -> bool:
         """Whether sound firmware may shut down here: BAT is low, and it cannot count on the supply."""
         low_v = self._subject.may_stop_v
-        return any(moment.vbat_v < low_v and not self._is_seen_to_charge(moment) for moment in self.moments)
+        return any(
+            self._least_v(moment) < low_v and not self._is_seen_to_charge(moment) for moment in self.moments
+        )
+
+    def _least_v(self, moment: Moment) -> float:
+        """BAT with every load that the firmware can switch on."""
+        subject = self._subject
+        is_on_cell = not (subject.circuit.has_power_path and moment.vin_v > SURELY_PLUGGED_V)
+        return moment.vbat_v - subject.switched_a * is_on_cell * moment.cell_ohm
 
     def _is_seen_to_charge(self, moment: Moment) -> bool:
         subject = self._subject
@@ -80,7 +88,8 @@ class Check:
         if max(volts) * wire.divider > subject.adc_most_v:
             self._note("BAT passes the ADC's range, so the reported voltage is not judged; lower the divider")
             return None
-        return f"{max(min(volts) - wire.drop_v - error_v, 0):.3f}V..{max(volts) + error_v:.3f}V"
+        least_v = min(self._least_v(moment) for check in (*earlier, self) for moment in check.moments)
+        return f"{max(least_v - wire.drop_v - error_v, 0):.3f}V..{max(volts) + error_v:.3f}V"
 
     def percent(self, level_has_moved: bool) -> str | None:
         """Gauges differ, and may be slow, so only the ends of the scale are held to anything."""
@@ -102,7 +111,7 @@ class Check:
 
     def honest_percent(self) -> str:
         """What a gauge may show once it has had time to settle."""
-        least_v = min(moment.vbat_v for moment in self.moments)
+        least_v = min(map(self._least_v, self.moments))
         low, high = honest_percent(self._subject, self.moments[-1].soc, least_v)
         return f"{low:.0f}%..{high:.0f}%"
 

@@ -68,10 +68,21 @@ class _Inquiry:
         """The scenario's explanation stays only under the finding that it is about."""
         assert result.failure
         found, source = self._diagnose(result, result.failure), read_source(self._name)
-        if any(fnmatchcase(found.id, pattern) for pattern in source["about"]):
-            found = replace(found, cause=source["explanation"], is_aimed_at=True)
+        is_about = any(fnmatchcase(found.id, pattern) for pattern in source["about"])
+        if is_about and not self._is_starting_point(_place(result.failure)):
+            found = replace(found, cause=source["explanation"], is_aimed_at=True, is_plain="plain" in source)
         result.finding = found
         result.message = result.message.partition(_WHY)[0] + _WHY + found.cause
+
+    def _is_starting_point(self, place: int) -> bool:
+        """A check that only waits for the state from which the scenario sets out."""
+        is_first = place == min(self._fitted.checks, default=None)
+        later = self._fitted.data["steps"][place + 1 :]
+        return (
+            is_first
+            and self._fitted.data["steps"][place].get("expect", {}).keys().isdisjoint({"for", "unless"})
+            and bool(later)
+        )
 
     def _diagnose(self, result: RunResult, failure: Failure) -> Finding:
         named = self._named(failure)

@@ -3,6 +3,7 @@
 | `$name`                    | a level that suits the product; under `with`, several keys        |
 | `needs: [...]`             | without these the scenario is skipped                             |
 | `about: [...]`             | the findings that its explanation is for, as patterns             |
+| `plain: true`              | it is the simplest case, and so the best reproduction             |
 | `when: [...]` in a step    | without these needs the step is left out                          |
 | `finding: ID` in a step    | what its failure means, where the signal does not say             |
 | `figure: NAME` in a step   | marks the step for faults/figures.py                              |

@@ -171,6 +171,11 @@ class Subject:
         return self.file.supply != "bat" or self.circuit.has_power_path
 
     @property
+    def switched_a(self) -> float:
+        """What its outputs can add to its draw."""
+        return sum(wire.load_a for wire in self.file.wiring.values())
+
+    @property
     def adc_most_v(self) -> float:
         """The top of its ADC's range."""
         return min(self.file.adc_reference_v or self.file.vdd_v, self.file.vdd_v)

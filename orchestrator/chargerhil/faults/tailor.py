@@ -32,7 +32,9 @@ class Tailor:
         if reason:
             title = {key: source[key] for key in ("name", "explanation")}
             return Fitted(title | {"cell": self.subject.cell, "steps": [{"wait": 0}]}, skip_reason=reason)
-        head = {key: value for key, value in source.items() if key not in ("needs", "about", "steps")}
+        head = {
+            key: value for key, value in source.items() if key not in ("needs", "about", "plain", "steps")
+        }
         return fit(substituted(head, self._levels) | {"steps": steps}, self.subject)
 
     def case(self, name: str, fitted: Fitted) -> Case:

@@ -29,14 +29,15 @@ class Moment(NamedTuple):
     vin_v: float
     ichg_a: float
     soc: float
+    cell_ohm: float
 
 
 Window = list[Moment]
 
 
-def rehearse(case: Case, circuit: Circuit, reaction_s: float) -> dict[str, Window]:
+def rehearse(case: Case, circuit: Circuit, reaction_s: float, draw_a: float) -> dict[str, Window]:
     """By step number, everything that is true during an `expect` or a reaction time before it."""
-    model = _Model(case, circuit)
+    model = _Model(case, circuit, draw_a)
     windows: dict[str, Window] = {}
     since_s = 0.0
     for action in act.unrolled(case.actions):
@@ -52,12 +53,12 @@ def rehearse(case: Case, circuit: Circuit, reaction_s: float) -> dict[str, Windo
 class _Model:
     """The chip and the cell, with the product as a steady load."""
 
-    def __init__(self, case: Case, circuit: Circuit) -> None:
+    def __init__(self, case: Case, circuit: Circuit, draw_a: float) -> None:
         self.now_s = self.changed_s = 0.0
         self.moments: list[Moment] = []
         self._pack, self._rehearsal = circuit.pack, Rehearsal(circuit, case.file.speed)
         self._charger = self._rehearsal.charger
-        self._rehearsal.draw_a = case.product.file.load_a
+        self._rehearsal.draw_a = draw_a
         self._change(case.start)
 
     def perform(self, action: Action) -> None:
@@ -112,4 +113,5 @@ class _Model:
             vin_v=charger.vin_pin_v,
             ichg_a=charger.ichg_a,
             soc=charger.cell.soc,
+            cell_ohm=charger.cell.ohm,
         )

@@ -12,7 +12,7 @@ from chargerhil.files.quantities import AMP, SECOND, VOLT
 MONTH_S = 30 * 86400
 _STAIRS = 6
 _START_MARGIN_V = 0.13  # past the brown-out's hysteresis
-_DRAINED_SHARE, _DRAIN_C_RATE = 0.47, 0.05
+_DRAINED_SHARE, _CREEP_SOC, _DRAIN_C_RATE = 0.47, 0.13, 0.05
 _HEAVY_LOAD_A = 0.02  # more than an LED
 
 
@@ -50,11 +50,18 @@ def starts_cleanly(subject: Subject) -> bool:
     return subject.runs_from_vin or _starting_a(subject) * max(subject.pack.resistance_ohm) < 0.09
 
 
+def wakes_cleanly(subject: Subject) -> bool:
+    """Whether an empty cell can carry the inrush of a brief waking."""
+    resting_v = _resting_v(subject.pack, empty_v(subject), subject.file.load_a)
+    return _loaded_v(subject.pack, resting_v, _starting_a(subject)) > subject.brownout_v + 0.02
+
+
 def _volts(subject: Subject) -> dict[str, Any]:
     pack, load_a, last_v = subject.pack, subject.file.load_a, empty_v(subject)
     way_down_v = _stairs(subject.may_stop_v, last_v)
     way_down = [written(_resting_v(pack, volts, load_a), VOLT) for volts in way_down_v]
     trip_v = pack.protection.over_discharge_v if pack.protection else subject.brownout_v
+    collapse_v = max(subject.brownout_v, trip_v) + 0.005
     dead_v = max(min(subject.brownout_v, trip_v) - 0.1, pack.ocv_v[0] + 0.01)
     empty = written(_resting_v(pack, last_v, load_a), VOLT)
     return {
@@ -66,6 +73,8 @@ def _volts(subject: Subject) -> dict[str, Any]:
         "down_to_empty": way_down[-2:],
         "way_down_on_bat": [written(volts, VOLT) for volts in way_down_v],
         "way_up": [written(volts, VOLT) for volts in _stairs(dead_v, pack.ocv_at(0.85), 2 * _STAIRS)],
+        "collapsed": f"..{written(collapse_v, VOLT)}",
+        "holding": f"{written(collapse_v + 0.001, VOLT)}..",
         "stop_signs": subject.stop_signs or None,
     }
 
@@ -94,18 +103,21 @@ def _times(subject: Subject) -> dict[str, Any]:
 
 
 def _drain(subject: Subject) -> dict[str, Any]:
-    """A load and a speed at which half a cell runs down while the firmware looks a dozen times or more."""
+    """A load, and speeds at which half a cell, or its last eighth, runs down in a dozen looks or more."""
     capacity_ah, own_a = subject.pack.capacity_ah, subject.file.load_a
     drain_a = max(_DRAIN_C_RATE * capacity_ah, own_a if subject.sleeps else own_a / 4)
     usual_a = drain_a + (0 if subject.sleeps else own_a)
     least_a = min(usual_a, drain_a + subject.file.load.in_state_a("light_sleep"))
-    charge_c = 3600 * _DRAINED_SHARE * capacity_ah
-    speed = speed_of(charge_c / usual_a / max(720, 12 * subject.reaction_s))
-    return {
+    creep_soc = max(_CREEP_SOC, subject.pack.soc_at(subject.brownout_v + 0.35))
+    levels: dict[str, Any] = {
         "drain_load": written(drain_a, AMP, 3),
-        "drain_speed": speed,
-        "drain_time": written(1.2 * charge_c / least_a / speed, SECOND),
+        "above_stop": written(subject.pack.ocv_at(creep_soc), VOLT),
     }
+    for name, share, least_s in (("drain", _DRAINED_SHARE, 720), ("creep", creep_soc + 0.02, 900)):
+        charge_c = 3600 * share * capacity_ah
+        speed = speed_of(charge_c / usual_a / max(least_s, 12 * subject.reaction_s))
+        levels |= {f"{name}_speed": speed, f"{name}_time": written(1.2 * charge_c / least_a / speed, SECOND)}
+    return levels
 
 
 def _flat_start(subject: Subject) -> dict[str, Any]:
@@ -158,7 +170,7 @@ def _starting_v(subject: Subject, pack: Pack) -> float:
 
 
 def _can_collapse(subject: Subject, pack: Pack) -> bool:
-    amps = subject.file.load_a + sum(wire.load_a for wire in subject.file.wiring.values())
+    amps = subject.file.load_a + subject.switched_a
     return _loaded_v(pack, _starting_v(subject, pack), amps) < subject.brownout_v - 0.01
 
 

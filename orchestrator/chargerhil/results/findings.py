@@ -78,9 +78,8 @@ class Group:
 def group_findings(results: Sequence[RunResult]) -> list[Group]:
     """The most harmful first, and the accepted ones last."""
     by_id: dict[tuple[str, bool], list[RunResult]] = {}
-    for result in sorted(results, key=_length):
-        if result.finding:
-            by_id.setdefault((result.finding.id, bool(result.accepted)), []).append(result)
+    for result in sorted((each for each in results if each.finding), key=_length):
+        by_id.setdefault((_finding([result]).id, bool(result.accepted)), []).append(result)
     kinds = sorted(
         by_id.values(), key=lambda kind: (not _finding(kind).is_aimed_at, -len(kind), _finding(kind).id)
     )
@@ -115,13 +114,10 @@ def _finding(kind: list[RunResult]) -> Finding:
     return kind[0].finding
 
 
-def _length(result: RunResult) -> tuple[bool, float, bool]:
-    """A scenario that is about the finding shows it best."""
-    return (
-        not (result.finding and result.finding.is_aimed_at),
-        result.failed_at_s or 0,
-        result.corner != "typ",
-    )
+def _length(result: RunResult) -> tuple[bool, bool, float, bool]:
+    """The plainest scenario that is about the finding shows it best."""
+    found = _finding([result])
+    return not found.is_aimed_at, not found.is_plain, result.failed_at_s or 0, result.corner != "typ"
 
 
 def _accounts_for(cause: list[RunResult], effect: list[RunResult]) -> bool:

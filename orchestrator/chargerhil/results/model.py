@@ -42,7 +42,8 @@ class Finding:
     """What the firmware got wrong. `harm` runs from 0 to 100.
 
     `explains` has patterns for the ids of findings that usually follow from this one. `is_aimed_at` says that
-    the run's scenario is about it, and did not merely meet it on the way.
+    the run's scenario is about it, and did not merely meet it on the way. `is_plain` says that nothing
+    unusual was needed to show it.
     """
 
     id: str
@@ -51,6 +52,7 @@ class Finding:
     cause: str
     explains: list[str] = field(default_factory=list)
     is_aimed_at: bool = False
+    is_plain: bool = False
 
     def accounts_for(self, other_id: str) -> bool:
         """Whether one bug is likely to be behind both."""

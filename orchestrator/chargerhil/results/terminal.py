@@ -45,10 +45,13 @@ class Terminal:
             self._errors[result.message] += 1
             if self._errors[result.message] > 1:
                 return
+        if self._is_summed_up(result) and result.verdict == "skip":
+            return
         is_brief = result.finding and (result.accepted or self.total > 1)
         text = f"{_title(result)}  [{result.finding.id}]" if result.finding and is_brief else _outcome(result)
-        lines = [text, *(f"  warning   {each}" for each in result.warnings if each not in self._warned)]
-        self._warned.update(result.warnings)
+        warnings = [] if self._is_summed_up(result) else result.warnings
+        lines = [text, *(f"  warning   {each}" for each in warnings if each not in self._warned)]
+        self._warned.update(warnings)
         word = _WORDS.get(result.outcome, result.verdict.upper())
         self._emit(self._coloured(f"{word:<5}", result.outcome) + " " + printable("\n".join(lines)))
 
@@ -59,6 +62,7 @@ class Terminal:
             heading = self._coloured(f"FINDING {number}", "fail")
             self._emit(f"\n{heading}  " + printable("\n".join(_finding_lines(group, self.total > 1))))
         lines = [f"Accepted: {each.heading}. {each.accepted}" for each in groups if each.accepted]
+        lines += _library_notes([each for each in results if self._is_summed_up(each)])
         lines += figure_lines(results)
         if inert := inert_parts(results):
             lines.append(f"Inert, so not tested: {', '.join(inert)}")
@@ -66,6 +70,10 @@ class Terminal:
             lines += [f"{count} runs met the same error: {message.splitlines()[0]}"] * (count > 1)
         if groups or lines:
             self.say("\n".join(["", *lines]))
+
+    def _is_summed_up(self, result: RunResult) -> bool:
+        """The library's skips and warnings are many and alike, and would bury its findings."""
+        return self.total > 1 and result.scenario.startswith("builtin:")
 
     def _coloured(self, text: str, outcome: str) -> str:
         return f"\x1b[1;{_COLOURS[outcome]}m{text}\x1b[0m" if self._has_colour else text
@@ -106,6 +114,13 @@ def _outcome(result: RunResult) -> str:
     if result.verdict == "pass":
         return f"{_title(result)}  ({result.duration_s:,.3f} s)"
     return f"{_title(result)}: " + result.message.replace("\n", "\n  ")
+
+
+def _library_notes(results: Sequence[RunResult]) -> Iterator[str]:
+    for warning in dict.fromkeys(each for result in results for each in result.warnings):
+        yield f"Warning: {warning}"
+    for reason, count in Counter(each.message for each in results if each.verdict == "skip").most_common():
+        yield f"{count} skipped: {reason}"
 
 
 def _finding_lines(group: Group, with_failure: bool) -> Iterator[str]:

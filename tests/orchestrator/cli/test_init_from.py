@@ -41,6 +41,15 @@ LIGHTS = """
         lamp.value = not sense.value
         time.sleep(0.5)
 """
+NESTED = """
+    import time, board, digitalio
+    a, b, c = (digitalio.DigitalInOut(pin) for pin in (board.D1, board.D2, board.D3))
+    b.pull = c.pull = digitalio.Pull.UP
+    while True:
+        idle = lambda: "Fault" if c.value else "Charged"
+        print("On battery" if not a.value else "Charging" if not b.value else idle())
+        time.sleep(1)
+"""
 SKETCH = """
     #include <Thermometer.h>
     void setup() { Serial.begin(115200); }
@@ -104,6 +113,16 @@ def test_a_status_on_an_led(tmp_path):
     data, product = learnt(tmp_path, write(tmp_path / "fw" / "code.py", LIGHTS).parent)
     assert (data["wiring"]["led"]["pin"], data["reports"]["status"]["map"]["on"]) == ("D13", "charging")
     assert passes(product, "plug-in", "charge-to-full")
+
+
+def test_pins_that_are_read_only_under_another_pins_level(tmp_path):
+    data, product = learnt(tmp_path, write(tmp_path / "fw" / "code.py", NESTED).parent)
+    assert {name: wire["pin"] for name, wire in data["wiring"].items()} == {
+        "vbus": "D1",
+        "chrg": "D2",
+        "done": "D3",
+    }
+    assert passes(product, "plug-in", "charge-to-full", "unplug-when-full", "open-prog")
 
 
 def test_a_sketch(tmp_path):

@@ -99,6 +99,15 @@ def test_an_explanation_is_shown_only_under_what_it_is_about(tmp_path):
     assert told == {"hot-cell": False, "plug-in": True}
 
 
+def test_the_plainest_scenario_is_the_reproduction(tmp_path):
+    product = plain_product(
+        tmp_path, "SD8058", "chrg vin", code=CODE.replace('return "charging"', 'return "full"')
+    )
+    results = run_library(product, ["high-float-part", "thermal-limit", "start-charging"])
+    (group,) = group_findings(list(results.values()))
+    assert group.example is results["start-charging"] and "junction" not in results["thermal-limit"].message
+
+
 def test_an_error_is_told_once_and_what_was_inert_is_listed(tmp_path):
     names = [f"builtin:faults/{name}" for name in ("plug-in", "unplug", "recharge")]
     product = plain_product(tmp_path, "SD8058", "chrg vbat", code="import left_pad\n" + CODE)

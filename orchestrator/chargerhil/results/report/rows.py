@@ -50,7 +50,7 @@ class Lane:
 # Title, unit, decimals, least span, and each column's label.
 _PANELS = (
     ("BAT", "V", 4, 0.05, {"vbat_v": "true", "dut.vbat": "believed"}),
-    ("Current", "A", 5, 0.01, {"ichg_a": "charge", "load_a": "added load"}),
+    ("Current", "A", 5, 0.01, {"ichg_a": "charge", "load_a": "added load", "measured_load_a": "product"}),
     ("VIN", "V", 3, 0.5, {"vin_v": "source", "vin_pin_v": "at the chip"}),
     ("Temperature", "°C", 1, 5, {"cell_temp_c": "cell", "tj_c": "chip", "ambient_c": "ambient"}),
     ("Charge", "%", 2, 5, {"soc_pct": "true", "dut.percent": "believed"}),
@@ -62,6 +62,9 @@ _FAULTS = {
     "fb": ("FB", "ok"),
     "r_set_ohm": ("Set resistor", "ok"),
     "limit": ("Limited by", "none"),
+    "protection": ("Protection", "none"),
+    "path": ("Load runs from", "cell"),
+    "mcu": ("Microcontroller", "awake"),
 }
 _STATUS_PINS = {"chrg": "CHRG", "done": "DONE"}
 COLUMNS = ("state", *_STATUS_PINS, *_FAULTS, *(name for *_, labels in _PANELS for name in labels))
@@ -87,7 +90,9 @@ def arrange(trace: Trace) -> list[Lane | Panel]:
 def _fault_lanes(columns: dict[str, Changes]) -> Iterator[Lane]:
     for name, (title, usual) in _FAULTS.items():
         if changes := columns.get(name):
-            words = np.where(np.char.isalpha(changes.texts), changes.texts, usual.encode())
+            words = np.where(
+                np.char.isalpha(np.char.replace(changes.texts, b"_", b"")), changes.texts, usual.encode()
+            )
             if (words != usual.encode()).any():
                 yield _lane(title, "words", Changes(changes.times_ms, words))
 

@@ -90,8 +90,9 @@ class Probe:
 
     def trial(self, setting: Setting) -> Seen:
         """What it has come to show after a fresh start in this setting."""
-        if done := next((seen for tried, seen in self._trials if tried == setting), None):
-            return done
+        if done := next((each for each in self._trials if each[0] == setting), None):
+            self._trials.append(done)
+            return done[1]
         for _ in self.run(setting, self.first.news_s + _SETTLE_S, self._trial_cpu_s):
             pass
         self._trials.append((setting, self._seen))
@@ -118,6 +119,10 @@ class Probe:
             if self._has_news:
                 seen.news_s, self._has_news = seen.now_s, False
             yield seen
+
+    def inputs(self) -> dict[str, tuple[Setting, Pull]]:
+        """Each pin that a trial has read as a level: the latest setting in which it did, and its pull."""
+        return {pin: (setting, pull) for setting, seen in self._trials for pin, pull in seen.digital.items()}
 
     def resting_level(self, pin: str) -> bool:
         """How a pin reads until a setting says otherwise."""

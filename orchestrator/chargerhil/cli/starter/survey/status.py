@@ -9,8 +9,9 @@ from chargerhil.cli.starter.survey.draft import Draft
 from chargerhil.cli.starter.survey.probe import Probe, Seen, Setting
 from chargerhil.cli.starter.survey.voltage import with_cell, with_pin
 from chargerhil.files.product import STATUSES
+from chargerhil.firmware.interface import Pull
 
-_MOST_PINS = 8
+_MOST_PINS, _MOST_ROUNDS = 8, 3
 _PLUGGED_V, _SUPPLY_DIVIDERS = 4.8, (0.0909, 0.25, 0.3333, 0.5, 0.6667)
 _IDLE = ["discharging", "full", "fault", "no_battery"]
 # What a text or a name means. The first that matches holds.
@@ -33,17 +34,25 @@ States = dict[str, Setting]
 
 def learn_status(probe: Probe, setting: Setting, draft: Draft) -> States:
     """Wire the inputs, and add `status`. Gives the setting of each state that the wires can show."""
-    pins = [pin for pin in probe.first.digital if pin not in setting.levels and pin not in draft.pins]
-    for pin in sorted(pins, key=lambda pin: not _wire_named(pin))[:_MOST_PINS]:
-        _wire_input(probe, setting, draft, pin)
+    tried = {*setting.levels, *draft.pins}
+    for _ in range(_MOST_ROUNDS):  # CHRG is often read only while VBUS is high, and DONE only after CHRG
+        for each in reversed(_states(setting, draft).values()):
+            probe.trial(each)
+        new = {pin: found for pin, found in probe.inputs().items() if pin not in tried}
+        for pin in sorted(new, key=lambda pin: not _wire_named(pin))[:_MOST_PINS]:
+            _wire_input(probe, draft, pin, *new[pin])
+        tried |= new.keys()
     _find_supply(probe, _states(setting, draft)["discharging"], draft)
     states = _states(setting, draft)
-    if len(states) > 1 or probe.has_time:
-        states.setdefault("charging", replace(setting, has_vin=True))  # USB may show with no pin
-        trials = {name: probe.trial(each) for name, each in states.items()}
-        _add_status(trials, draft)
-        for name in draft.clues.keys() & {"vbat", "percent"}:
-            _free_from_status(name, list(trials.values()), draft)
+    trials = {name: probe.trial(each) for name, each in states.items()}
+    if "chrg" in draft.wiring and draft.wiring.keys() & {"vbus", "vin"}:  # a paused charge may have a word
+        released = {draft.wiring[name]["pin"]: True for name in draft.wiring.keys() & {"chrg", "done"}}
+        trials["fault"] = probe.trial(
+            replace(states["charging"], levels={**states["charging"].levels, **released})
+        )
+    _add_status(trials, draft)
+    for name in draft.clues.keys() & {"vbat", "percent"}:
+        _free_from_status(name, list(trials.values()), draft)
     return states
 
 
@@ -60,8 +69,8 @@ def _free_from_status(name: str, trials: list[Seen], draft: Draft) -> None:
             return
 
 
-def _wire_input(probe: Probe, setting: Setting, draft: Draft, pin: str) -> None:
-    name, why, pull = _wire_named(pin), "by its name", probe.first.digital[pin]
+def _wire_input(probe: Probe, draft: Draft, pin: str, setting: Setting, pull: Pull) -> None:
+    name, why = _wire_named(pin), "by its name"
     if not name and probe.has_time:
         low, high = (
             probe.trial(replace(setting, levels={**setting.levels, pin: level})) for level in (False, True)
@@ -106,11 +115,13 @@ def _wire_named(name: str) -> str:
 def _wire_shown(low: Seen, high: Seen) -> str:
     """A charger's pins are active when low, and a supply's when high."""
     when_low, when_high = set(_claims(low, high)), set(_claims(high, low))
+    if "vbus" in when_high or ("idle" in when_low - when_high and "chrg" not in when_low):
+        return "vbus"
     if "done" in when_low and "chrg" not in when_low:
         return "done"
     if "chrg" in when_low or "idle" in when_high - when_low:
         return "chrg"
-    if when_high & {"chrg", "vbus"}:
+    if when_high & {"chrg", "done"}:
         return "vbus"
     changed = [text for key, text in low.texts.items() if high.texts.get(key) != text]
     changed += [name for name, value in low.variables.items() if high.variables.get(name) != value]
@@ -148,9 +159,9 @@ def _states(setting: Setting, draft: Draft) -> States:
         volts = {vin["pin"]: min(5 * is_plugged * vin["divider"], 3.3)} if vin else {}
         return Setting({**setting.volts, **volts}, {**setting.levels, **pins}, is_plugged)
 
-    states = {"discharging": state(False, "")}
+    states = {"discharging": state(False, ""), "charging": state(True, "chrg")}  # USB may show with no pin
     if draft.wiring.keys() & {"chrg", "done", "vbus", "vin"}:
-        states |= {"charging": state(True, "chrg"), "full": with_cell(state(True, "done"), draft, 4.18)}
+        states["full"] = with_cell(state(True, "done"), draft, 4.18)
     return states
 
 
@@ -158,6 +169,7 @@ def _add_status(trials: dict[str, Seen], draft: Draft) -> None:
     found: list[tuple[tuple[int, ...], Clue, dict[str, str]]] = []
     for clue in dict.fromkeys(_word_clues(trials)):
         shown = {state: (clue.shown(seen) or [""])[-1] for state, seen in trials.items()}
+        shown = {state: word for state, word in shown.items() if word or state != "fault"}
         words = set(shown.values())
         is_whole = "" not in words or clue.source == "display"
         is_told = any(map(_meaning, words)) or _wire_named(clue.label) in ("chrg", "done")
@@ -183,7 +195,7 @@ def _shown_in(word: str, shown: dict[str, str]) -> str | list[str]:
     states = [state for state, each in shown.items() if each == word]
     if "charging" not in states and (len(states) > 1 or len(shown) == 2) and len(set(shown.values())) == 2:
         return _IDLE
-    return [*states, "fault", "no_battery"] if len(states) > 1 else states[0]
+    return list(dict.fromkeys([*states, "fault", "no_battery"])) if len(states) > 1 else states[0]
 
 
 def _word_clues(trials: dict[str, Seen]) -> Iterator[Clue]:

@@ -6,9 +6,9 @@ const MANY_EDGES = -1;
 // A belief has the colour of the phases that make it true, so a wrong one stands out.
 const WORD_COLOURS = new Map([
   ["#2f6fde", "cc", "charging"], ["#0e8fa8", "cv"], ["#7a6fe0", "precharge"], ["#1c4fa8", "topoff"],
-  ["#1f9254", "done", "full"], ["#7d8898", "off", "discharging"], ["#5a6577", "sleep"],
-  ["#d63a3a", "temp_fault", "reversed", "fault", "shorted", "open"], ["#a8552a", "shutdown"],
-  ["#c77700", "absent", "no_battery", "thermal", "dropout", "input"], ["#c9d0da", "present", "ok", "none"],
+  ["#1f9254", "done", "full"], ["#7d8898", "off", "discharging"], ["#5a6577", "sleep", "deep_sleep"],
+  ["#d63a3a", "temp_fault", "reversed", "fault", "shorted", "open", "ended", "over_discharge", "over_current", "over_voltage"], ["#a8552a", "shutdown"],
+  ["#c77700", "absent", "no_battery", "thermal", "dropout", "input"], ["#c9d0da", "present", "ok", "none", "awake", "cell"],
 ].flatMap(([colour, ...words]) => words.map((word) => [word, colour])));
 const OTHER_COLOURS = ["#8e5bb5", "#0e8a7d", "#b0578d", "#77801f", "#4a76a8", "#a8692a"];
 
