@@ -99,7 +99,7 @@ def _power(subject: Subject) -> Causes:
         "state": [state],
         "counted_boots": [
             state,
-            (file.restarts == "allowed", "it restarts on purpose"),
+            (file.restarts == "allowed" or subject.prompt == "boot", "it is restarted on purpose"),
             (not wakes_cleanly(subject), "its own waking dips an empty cell to the brown-out"),
         ],
         "own_stop": [(empty_v(subject) <= subject.brownout_v, "its `cutoff` is left to the brown-out")],

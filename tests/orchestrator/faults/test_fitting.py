@@ -19,7 +19,9 @@ def fitted(folder, name, chip, wires, **options):
 
 def accepted(scenario):
     """The statuses that pass the first check that lasts."""
-    expect = next(step["expect"] for step in scenario.data["steps"] if "for" in step.get("expect", ()))
+    expect = next(
+        step["expect"] for step in scenario.data["steps"] if {"for", "unless"} & {*step.get("expect", ())}
+    )
     status = expect["dut.status"]
     return {status} if isinstance(status, str) else set(status)
 
