@@ -8,6 +8,7 @@ from chargerhil.results.report.page import write_report
 from tests.orchestrator.results.report.folders import TEN_HOURS_MS, write_noisy_run, write_results
 from tests.support.browser import chromium
 from tests.support.cli import chargerhil
+from tests.support.mutants import mutated_product
 from tests.support.scenarios import LI_ION, PT4058, scenario, write
 
 MARKUP = '</script><img src=x onerror="document.title=1"><!-- & {{ 7*7 }} ü'
@@ -202,3 +203,24 @@ def test_a_long_console_scrolls_to_its_end(show, tmp_path):
     page.eval_on_selector("#console", "box => box.scrollTop = box.scrollHeight")
     page.wait_for_selector(".line:has-text('line 149999')")
     assert page.locator(".line").count() < 500
+
+
+def test_findings_and_figures_come_first_and_lead_to_their_runs(show, tmp_path):
+    product = mutated_product("divider left on", tmp_path)
+    names = [f"builtin:faults/{name}" for name in ("voltage-reading", "run-time", "loads-off")]
+    assert chargerhil("run", *names, "--product", product, "--out", tmp_path, "--report").returncode == 1
+    page = show(tmp_path)
+    summary = page.locator("#findings").inner_text()
+    assert "Drains the cell after shutting down: 1 scenario" in summary and "Run time: " in summary
+    page.locator(".mark.pass").first.click()
+    page.get_by_text("shortest run").click()
+    page.wait_for_selector('.row[data-title="Microcontroller"]')
+    assert "Nothing is left on" in page.locator(".run:visible h2").inner_text()
+
+
+def test_an_accepted_finding_is_marked_and_its_words_stay_text(show, tmp_path):
+    finding = {"id": "crash", "title": MARKUP, "harm": 1, "cause": MARKUP}
+    write_report(write_results(tmp_path, {"finding": finding, "accepted": MARKUP, "inert": [MARKUP]}))
+    page = show(tmp_path)
+    assert page.locator("#findings").text_content().count(MARKUP) == 4
+    assert page.locator(".mark.accepted").count() == 1
