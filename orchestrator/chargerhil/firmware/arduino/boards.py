@@ -77,7 +77,7 @@ def _braced(values: list[float]) -> str:
 
 def _pins(text: str) -> dict[str, int]:
     """`A0..3=26` stands for A0=26, A1=27 and so on."""
-    pins = {}
+    pins: dict[str, int] = {}
     for name, _, number in (word.partition("=") for word in text.split()):
         if run := _PIN_RUN.fullmatch(name):
             first, last = int(run[2]), int(run[3])

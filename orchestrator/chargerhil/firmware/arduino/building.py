@@ -118,7 +118,7 @@ class Builder:
             return set()
         return (
             set(re.findall(r"\w+", problem.text))
-            & self._copies.declared_in(path)
+            & self._copies.declared()
             & self._copies.known - {"setup", "loop"}
         )
 

@@ -17,7 +17,11 @@ MAIN_UNIT = "sketch.cpp"
 VARIABLE_FILE = "variable"
 ALL_VARIABLES = "*"
 _MOST_VARIABLES = 300
-_CHECK = re.compile(r"^(?P<condition>[ \t]*#[ \t]*if.*\n)(?P<errors>(?:\s*#[ \t]*error.*)+)", re.MULTILINE)
+_CHECK = re.compile(
+    r"^(?P<condition>[ \t]*#[ \t]*if(?:.*\\\n)*.*\n)"
+    r"(?P<errors>(?:[ \t]*(?://.*)?\n)*(?:[ \t]*#[ \t]*error.*\n?)+)",
+    re.MULTILINE,
+)
 # The real cores include these on the way, so sketches do not.
 _STANDARD = {
     name: name
@@ -73,16 +77,22 @@ class Copies:
         self._write(MAIN_UNIT, f'#include "sketch.h"\n{tabs}{self._watches(None)}#include "hil/once.h"\n')
         self._write_header()
 
-    def declared_in(self, path: Path) -> set[str]:
-        """A file's variables and functions."""
-        return {*self._globals[path], *defined_functions(self.tokens[path])}
+    def declared(self) -> set[str]:
+        """The variables and functions of every file."""
+        return {
+            name
+            for path, each in self.tokens.items()
+            for name in (*self._globals[path], *defined_functions(each))
+        }
 
     def _edited(self, path: Path) -> Edits:
         edits = Edits(self.tokens[path])
         rewriting.narrow_longs(edits, self.keeps_overloads)
+        rewriting.rename(edits, self.renamed)
         rewriting.spell_binary_names(edits, self._macros | self._globals[path].keys())
         if path not in self._c_files:
             rewriting.use_virtual_libc(edits)
+            rewriting.keep_byte_from_std(edits)
             rewriting.let_time_pass_in_endless_loops(edits)
             self.made_up.edit(edits)
             self.made_up.edit_members(edits)
@@ -171,10 +181,15 @@ class Copies:
     def _watches(self, unit: Path | None) -> str:
         return "".join(
             f"{line_directive(VARIABLE_FILE, line)}static bool hil_watched_{line} = "
-            f"hil::watch({json.dumps(name)}, [] {{ return hil::variable({name}); }});\n"
+            f"hil::watch({json.dumps(name)}, [] {{ return hil::variable({self._as_renamed(name)}); }});\n"
             for line, (name, home) in enumerate(self._watched.items(), 1)
             if home == unit
         )
+
+    def _as_renamed(self, expression: str) -> str:
+        edits = Edits(Tokens(expression))
+        rewriting.rename(edits, self.renamed)
+        return edits.text().replace("\n", " ")
 
     def _write_header(self) -> None:
         plan = self._plan
@@ -192,8 +207,7 @@ class Copies:
         named = {use[2] for use in uses(list(self.tokens.values()), "std")}
         lines += [f"#include <{header}>" for name, header in _STANDARD.items() if name in named]
         lines += [f"namespace hil {{\n{after}}}", f'#include "hil/families/{plan.board.family}.h"']
-        renames = [f"#define {name} sketch_{name}" for name in sorted(self.renamed)]
-        self._write("sketch.h", "\n".join([*lines, self.made_up.declarations(), "#endif\n", *renames]))
+        self._write("sketch.h", "\n".join([*lines, self.made_up.declarations(), "#endif\n"]))
 
     def _pin_lines(self) -> list[str]:
         """A sketch may give one of the board's names a meaning of its own."""

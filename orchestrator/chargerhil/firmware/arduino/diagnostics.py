@@ -17,7 +17,7 @@ _LACKS_NAME = re.compile(
     r"|so a declaration of '(\w+)'"
 )
 _CLASH = re.compile(
-    r"redefinition of|conflicting decl|conflicting types|redeclared as"
+    r"redefinition of|reference to '\w+' is ambiguous|conflicting decl|conflicting types|redeclared as"
     r"|cannot be overloaded|cannot be redeclared|ambiguating new|differ only in"
 )
 _UNDEFINED = re.compile(

@@ -65,7 +65,8 @@ class ArduinoFirmware(ProcessFirmware):
 
     def _step(self) -> bool | None:
         if self._looking:
-            return self._answer(*self._looking)
+            self._answer(*self._looking)
+            return False
         try:
             return super()._step()
         except Ended:

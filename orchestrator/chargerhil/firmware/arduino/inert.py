@@ -11,7 +11,18 @@ from chargerhil.firmware.arduino.tokens import Edits, Tokens
 from chargerhil.firmware.arduino.usage import Use, function_name, uses
 
 FIRST_MADE_UP_VALUE = 200  # above every pin; pins.cpp knows it too
-_OWN_MEMBERS = {"print", "println", "printf", "vprintf", "read", "write", "available", "peek", "c_str"}
+_OWN_MEMBERS = {
+    "print",
+    "println",
+    "printf",
+    "vprintf",
+    "read",
+    "write",
+    "available",
+    "peek",
+    "c_str",
+    "setInterval",
+}
 _NOT_NAMES = {"operator", "template", "Inert", "Part", "A"}
 _SUCCEEDS = re.compile(
     r"begin|init|connect|ready|start|setup|join|open|send|publish|write|notify|^set|ok$|success|valid|done"
@@ -135,6 +146,8 @@ class MadeUp:
     def _declare(self, name: str, places: list[Use], is_type: bool, scope: str) -> str:
         if name.endswith("_ATTR"):
             return f"#define {name}\n"
+        if number := re.fullmatch(r"([us])([124])_t", name):  # LMIC's, which hold real values
+            return f"typedef {number[1].strip('s')}int{8 * int(number[2])}_t {name};\n"
         if name.endswith("_SIZE") and all(use[1] == "(" for use in places):
             return f"#define {name}(...) {FIRST_MADE_UP_VALUE}\n"
         inner: dict[str, list[Use]] = {}

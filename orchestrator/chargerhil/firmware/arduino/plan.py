@@ -36,7 +36,7 @@ class Plan:
             f"{each.path} {each.includes} {each.brings}\n{each.text}" for each in self.sources.files.values()
         ]
         project, section = self.sources.project, self.section
-        settings = self.board, self.defines, self.extra_pins, section.answers, section.is_connected
+        settings = self.board, self.defines, self.extra_pins, section.answers
         return [repr(settings), repr((project.tabs, project.units)), *files]
 
 
@@ -54,12 +54,11 @@ def make_plan(product: ProductFile) -> Plan:
     board = _board(section, sources.project.board_ids)
     own = (each.text for path, each in sources.files.items() if not sources.library_of(path))
     code = _COMMENT.sub("", "\n".join(own))
-    console = section.console or next(
-        (name for name, used in _CONSOLES.items() if re.search(used, code)), "Serial"
-    )
+    used = [name for name, pattern in _CONSOLES.items() if re.search(pattern, code)]
+    console = section.console or [*used, "Serial"][0]
     defines = board.defines | sources.project.defines | section.macros
     defines["HIL_CONSOLE"] = str(list(_CONSOLES).index(console))
-    defines["HIL_STRICT"] = str(int(section.is_strict))
+    defines |= {"HIL_STRICT": f"{section.is_strict:d}", "HIL_CONNECTED": f"{section.is_connected:d}"}
     if product.adc_reference_v:
         defines |= {"HIL_ADC_ZERO_V": "{0,0,0,0}", "HIL_A0_RANGE_V": repr(product.adc_reference_v)}
         defines["HIL_ADC_SPAN_V"] = "{" + f"{product.adc_reference_v}," * 4 + "}"

@@ -3,6 +3,7 @@
 import re
 
 from chargerhil.firmware.arduino.tokens import Edits, Tokens
+from chargerhil.firmware.arduino.usage import uses
 
 _SPECIFIERS = {"long", "int", "signed", "unsigned", "double", "const", "volatile"}
 _LONG_NUMBER = re.compile(r"(0[xX][\da-fA-F']+|0[bB][01']+|[\d']+)(?:([uU]?)[lL]|[lL]([uU]))")
@@ -42,6 +43,28 @@ def spell_binary_names(edits: Edits, declared: set[str]) -> None:
         if _BINARY_NAME.fullmatch(name) and name not in declared:
             for index in places:
                 edits[index] = "0b" + name[1:]
+
+
+def rename(edits: Edits, names: set[str]) -> None:
+    """Give globals new names, but not the members that are spelt like them."""
+    tokens = edits.tokens
+    for name in names & tokens.places.keys():
+        places = {use.at: use for use in uses([tokens], name) if not use.is_member and use[-1] != "::"}
+        for item in tokens.items:
+            inside = places.keys() & item.tokens[:-2]
+            is_class = item.body is None and tokens[item.tokens[0]] in ("struct", "class", "typedef")
+            if is_class and any(places[at].is_declaration for at in inside):
+                places = {at: use for at, use in places.items() if at not in inside}
+        for at in places:
+            edits[at] = f"sketch_{name}"
+
+
+def keep_byte_from_std(edits: Edits) -> None:
+    """After `using namespace std`, `byte` has two meanings in C++17. Most cores use an older C++."""
+    for use in uses([edits.tokens], "byte"):
+        if use[-1] != "::" and use[-2] != "define" and not use.is_declaration and not use.is_member:
+            is_cast = use[1] == "(" or (use[-2], use[1]) == ("sizeof", ")")
+            edits[use.at] = "uint8_t" if use.is_type or is_cast else "byte"
 
 
 def use_virtual_libc(edits: Edits) -> None:

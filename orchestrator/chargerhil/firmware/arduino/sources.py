@@ -115,7 +115,7 @@ class Sources:
             return found
         if _matches(lower, table["core"].split()):
             return Absent("core", name)
-        if found := own and self._find(name, own.folders, own):
+        if own and (found := self._find(name, own.folders, own)):
             return found
         for library, patterns in table["libraries"].items():
             if _matches(lower, patterns.split()):

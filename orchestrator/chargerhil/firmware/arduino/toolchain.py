@@ -19,7 +19,7 @@ _CHECKS = "integer-divide-by-zero,null,bounds,signed-integer-overflow,shift-expo
 # On all these boards a plain char is unsigned.
 _ALWAYS = ["-w", "-g1", "-funsigned-char", "-ffp-contract=off", "-fno-strict-aliasing", "-U_FORTIFY_SOURCE"]
 _SKETCH = ["-O0", f"-fsanitize={_CHECKS}", "-fsanitize-coverage=trace-pc"]
-_CPP = ["-std=gnu++17", "-fpermissive", "-fno-access-control"]
+_CPP = ["-std=gnu++17", "-fpermissive", "-Wno-narrowing", "-fno-access-control"]
 _CLANG = ["-ferror-limit=0", "-fms-extensions", "-Wno-everything", "-fno-sanitize-trap=all"]
 _ZEROED_LOCALS = "-ftrivial-auto-var-init=zero"  # or a run could differ from the last
 _INSTALL = {

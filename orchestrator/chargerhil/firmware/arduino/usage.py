@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from chargerhil.firmware.arduino.tokens import END_OF_DIRECTIVE, Item, Tokens
 
@@ -18,13 +18,14 @@ _SCALARS = re.compile(
 )
 
 
-class Use(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Use:
     """One place where a name stands."""
 
     tokens: Tokens
     at: int
 
-    def __getitem__(self, offset: int) -> str:  # type: ignore[override]
+    def __getitem__(self, offset: int) -> str:
         return self.tokens[self.at + offset]
 
     @property

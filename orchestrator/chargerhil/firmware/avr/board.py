@@ -40,10 +40,11 @@ class Board:
         self._inputs: list[Input] = []
         self._outputs: list[Output] = []
         self._connect(product)
-        self._adc = AdcInput(device, self._registers, self._mcu, pins, product)
-        self.refreshers = [
-            each.refresh for each in (*self._inputs, self._adc)
-        ]  # bound once: they run every tick
+        self._fed: list[Input | AdcInput] = [
+            *self._inputs,
+            AdcInput(device, self._registers, self._mcu, pins, product),
+        ]
+        self.refreshers = [each.refresh for each in self._fed]  # bound once: they run every tick
         self._unsent = bytearray()
         self._sampler: Sampler | None = None
         self._send_timer = simulator.timer(self._send_when_ready)
@@ -134,7 +135,7 @@ class Board:
         return core.DeviceDebugProbe(self._device).read_data(address, size)
 
     def _resync_inputs(self, _: int) -> int:
-        for wire in (*self._inputs, self._adc):
+        for wire in self._fed:
             wire.forget()
             wire.refresh()
         return 0

@@ -28,6 +28,7 @@ def test_tabs_prototypes_and_libraries_are_as_in_the_ide(sketch, tmp_path, monke
             #endif
             void setup() { show(gauge(1)); show(plain()); show(both(1) + both(long(1))); }
             struct Cell { int level; } timezone;
+            using namespace std; byte size = sizeof(byte); size_t twice() { return size + string().size(); }
             void loop() { Serial.println(level(Cell{5})); delay(5000); }
         """,
         "a.ino": "static int level(Cell cell) { return cell.level; }\n"
@@ -103,7 +104,7 @@ void setup() {
   Serial.println(sensor.sample().celsius * 2 + isnan(sensor.humidity()) + sensor.pressure());
   screen.setCursor(0, 8); screen.print(3.9); screen.print(" V");
   upload(Cloud.stream(), 3.9);
-  delay(100);
+  Cloud.setInterval(60, [] { Serial.println("tick"); }); delay(100); noInterrupts();
   if (Cloud.isFaulty()) return;
   while (true) {}
 }
@@ -115,7 +116,7 @@ def test_what_inert_headers_would_declare_is_made_up(sketch):
     bench = sketch(INERT, inert=["Display.h", "Cl*"], stand_ins={"sensor.pressure": 1013})
     with pytest.raises(ProductError, match=r"stopped for good at .*main.ino:30.* Cloud, which is inert"):
         bench.run(S)
-    assert bench.lines == ["1013", "sent"]
+    assert bench.lines == ["1013", "sent", "tick"]
     assert bench.shown["display", "FancyDisplay@0,8"] == "3.90 V"
     assert bench.shown["sent", "StaticDocument.battery"] == 3.9
     assert {"WiFi.h", "Wire.h", "Display.h", "Cloud.h", "sensor"} <= set(bench.inert)

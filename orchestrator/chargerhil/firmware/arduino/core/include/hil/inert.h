@@ -79,6 +79,11 @@ struct Inert : Stream, InertMark {
         return slot ? slot->hil_part = Part{name}, *slot : *(slot = new Inert(Part{name}));
     }
 
+    // Sketches for Blynk and SimpleTimer do all their work from this.
+    template <class F = int> int setInterval(Arg period_ms, F callback = 0) const {
+        if constexpr (std::is_invocable_v<F>) start_timer(Ns(period_ms.real * MS), Ns(period_ms.real * MS), callback);
+        return 0;
+    }
     bool hil_closed() const { return touch(), false; }
     const char *c_str() const { return ""; }
     size_t write(uint8_t byte) override { return call_inert(hil_part.name, "write", {byte}), 1; }

@@ -61,6 +61,8 @@ class String {
     friend bool operator>(const String &a, const String &b) { return a.text > b.text; }
     friend bool operator<=(const String &a, const String &b) { return a.text <= b.text; }
     friend bool operator>=(const String &a, const String &b) { return a.text >= b.text; }
+    template <class T, HIL_IF(hil::is_inert<T>)> bool operator==(const T &) const { return false; }
+    template <class T, HIL_IF(hil::is_inert<T>)> bool operator!=(const T &) const { return true; }
     bool operator==(const char *other) const { return text == (other ? other : ""); }
     bool operator!=(const char *other) const { return !(*this == other); }
     bool startsWith(const String &start, unsigned at = 0) const { return at <= length() && !text.compare(at, start.length(), start.text); }

@@ -16,13 +16,19 @@
 inline void attachInterruptArg(int pin, void (*handler)(void *), void *argument, int mode) {
     attachInterrupt(pin, [=] { handler(argument); }, mode);
 }
-template <class... A> void configTime(const A &...) { hil::note_inert("configTime"); }
-template <class... A> void configTzTime(const A &...) { hil::note_inert("configTime"); }
 
-// With no time server the clock starts in 1970, and the real call would wait for one in vain.
-inline bool getLocalTime(struct tm *to, uint32_t = 5000) {
+// A time server answers at once, and it is always noon on 1 January 2025 when it is first asked.
+template <class... A> void configTime(const A &...) {
+    const timeval noon = {1735732800, 0};
+    hil::note_inert("configTime");
+    if (HIL_CONNECTED && hil_time(nullptr) < noon.tv_sec) hil_settimeofday(&noon, nullptr);
+}
+#define configTzTime configTime
+
+inline bool getLocalTime(struct tm *to, uint32_t timeout_ms = 5000) {
     time_t now = hil_time(nullptr);
-    return *to = *gmtime(&now), true;
+    *to = *gmtime(&now);
+    return to->tm_year > 2016 - 1900 || (delay(timeout_ms), false);
 }
 
 namespace hil {

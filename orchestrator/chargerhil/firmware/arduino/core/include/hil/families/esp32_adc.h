@@ -56,6 +56,7 @@ inline esp_err_t adc1_config_width(int width) { return hil::adc1_bits = 9 + widt
 inline esp_err_t adc1_config_channel_atten(int channel, int range) { return analogSetPinAttenuation(hil::channel_pin(0, channel), range), ESP_OK; }
 inline esp_err_t adc2_config_channel_atten(int channel, int range) { return analogSetPinAttenuation(hil::channel_pin(1, channel), range), ESP_OK; }
 inline int adc1_get_raw(int channel) { return hil::raw_counts(hil::channel_pin(0, channel), hil::adc1_bits); }
+#define adc1_get_voltage adc1_get_raw
 inline esp_err_t adc2_get_raw(int channel, int width, int *to) { return *to = hil::raw_counts(hil::channel_pin(1, channel), 9 + width), ESP_OK; }
 
 struct esp_adc_cal_characteristics_t { int adc_num, atten, bit_width; uint32_t coeff_a, coeff_b, vref; };
