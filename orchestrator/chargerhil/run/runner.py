@@ -135,7 +135,8 @@ class Run:
             if view.meets_any(action.unless):
                 break
             if not watcher.step(deadline):
-                expected = f"{describe(action.clauses)} within {format_quantity(action.within_s, SECOND)}"
+                within = f" within {format_quantity(action.within_s, SECOND)}" * bool(action.within_s)
+                expected = describe(action.clauses) + within
                 raise watcher.witness.failure("expect", action, unmet, expected)
             if matched is None and pattern and view.line and pattern.search(view.line.text):
                 matched = view.lines_heard
