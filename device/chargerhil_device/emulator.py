@@ -45,7 +45,8 @@ class Emulator(Controller):
     def _configure(self, run: "dict[str, Any]") -> "dict[str, Any]":
         self.switch_off()
         trims = calibration.load(self.hardware.nvm)
-        self.parts.open(trims, run["limits"])
+        self.parts.open_dacs(trims, run["limits"])
+        self.parts.open_adcs(trims, self.parts.bench["adcs"])
         model = self.make_model(run, self.tick_ms / 1000 * run["speed"])
         self.engine = Engine(
             run, model, self.parts, self.timeline, self.sender, self.receive, self.decode_row

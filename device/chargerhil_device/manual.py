@@ -30,7 +30,9 @@ class Manual:
     def __init__(self, controller: "Controller", request: "Message") -> None:
         self._controller = controller
         self._parts = parts = controller.parts
-        parts.open(calibration.load(controller.hardware.nvm) if request["trimmed"] else {}, request["limits"])
+        trims = calibration.load(controller.hardware.nvm) if request["trimmed"] else {}
+        parts.open_dacs(trims, request["limits"])
+        parts.open_adcs(trims, parts.bench["adcs"])
         for name, dac in parts.dacs.items():
             dac.write(request["held_back"].get(name, 0.0))
         self._levels: Any = _Levels()

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 # It starts at 125 MHz. The difference is the room for a USB interrupt in the fullest tick.
 _RP2040_RATED_HZ = 133_000_000
 _RP2040_FAST_HZ = 200_000_000  # for a 1 ms tick; CircuitPython raises the core's voltage to match
+_kept_pins: "list[Any]" = []  # or the collector would free them
 _WATCHDOG_S = 2  # longer than a stuck bus blocks, so that its cause still reaches the host
 
 
@@ -75,8 +76,7 @@ def _prepare_board(tick_ms: int) -> "Any":
     return pin
 
 
-def main(show_drive: "Callable[[str], None]") -> None:
-    """Run until the board is reset."""
+def _start(show_drive: "Callable[[str], None]") -> Emulator:
     supervisor.runtime.autoreload = False  # or any write to the drive would end a run
     stream = usb_cdc.data
     if stream is None:
@@ -84,7 +84,7 @@ def main(show_drive: "Callable[[str], None]") -> None:
     stream.timeout = stream.write_timeout = 0
     described = _read("bench.json")
     bench = json.loads(described.decode())
-    _regulator_pin = _prepare_board(bench["tick_ms"])
+    _kept_pins.append(_prepare_board(bench["tick_ms"]))
     serial_number = hexlify(microcontroller.cpu.uid).decode().upper()
     hardware = RealHardware("CircuitPython " + os.uname().release, serial_number, stream, microcontroller.nvm)
     shows_drive = "boot_out.txt" not in os.listdir("/") or b"drive is hidden" not in _read("boot_out.txt")
@@ -99,6 +99,12 @@ def main(show_drive: "Callable[[str], None]") -> None:
         return {}
 
     emulator.requests["show_drive"] = show_for_deploy
+    return emulator
+
+
+def main(show_drive: "Callable[[str], None]") -> None:
+    """Run until the board is reset."""
+    emulator = _start(show_drive)
     watchdog: Any = microcontroller.watchdog
     watchdog.timeout = _WATCHDOG_S
     watchdog.mode = WatchDogMode.RESET

@@ -131,12 +131,13 @@ def test_a_slower_processor_keeps_up(uf2, tmp_path):
         passed(bench, tmp_path, workloads.life_cycle("PT4058", tmp_path))
 
 
-def test_the_deepest_calls_leave_a_sixth_of_the_python_stack(uf2, tmp_path):
+@pytest.mark.parametrize(("build", "chip"), [("full", "PT4058"), ("carrier", "TP4056")])
+def test_the_deepest_calls_leave_a_sixth_of_the_python_stack(uf2, tmp_path, build, chip):
     def shrink_stack(drive):
         (drive / "settings.toml").write_text("CIRCUITPY_PYSTACK_SIZE = 1280\n")  # of 1536
 
-    with emulated_bench(uf2, tmp_path, full_bench(), shrink_stack) as bench:
+    with emulated_bench(uf2, tmp_path, load_build(build), shrink_stack) as bench:
         findings = list(examine(bench))
         assert [finding for finding in findings if "FAIL" in finding] == []
         assert "tick" in findings[-1]
-        passed(bench, tmp_path, workloads.all_at_once("PT4058", tmp_path))
+        passed(bench, tmp_path, workloads.all_at_once(chip, tmp_path))

@@ -1,9 +1,11 @@
 """One analog output: an MCP4725 or a channel of a DAC7578, and the stage behind it."""
 
+from adafruit_mcp4725 import MCP4725
 from micropython import const
 
 from chargerhil_device.binding import bind_methods
 from chargerhil_device.fault import Fault
+from chargerhil_device.hardware.dac7578 import Dac7578
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,14 +17,10 @@ _int = int  # the board finds a built-in only after searching all of the module
 
 
 def _open(part: str, bus: "Any", spec: "dict[str, Any]") -> "tuple[Callable[[int], None], Callable[[], int]]":
-    """How to write and read the part's code. Only the driver that is needed takes up the heap."""
+    """How to write and read the part's code."""
     if part == "dac7578":
-        from chargerhil_device.hardware.dac7578 import Dac7578
-
         channel = Dac7578(bus, spec["address"], spec.get("channel", 0))
         return channel.write, channel.read
-    from adafruit_mcp4725 import MCP4725
-
     driver = MCP4725(bus, address=spec["address"])
     # The `raw_value` setter and the class's shared buffer would add 50 µs of look-ups to every write.
     driver._BUFFER = bytearray(3)

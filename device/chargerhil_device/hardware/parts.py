@@ -3,13 +3,13 @@
 from chargerhil_device.fault import Fault
 from chargerhil_device.hardware.adc import Adc, Input
 from chargerhil_device.hardware.dac import Dac
+from chargerhil_device.hardware.ina228 import Ina228
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    from chargerhil_device.hardware import ina228
     from chargerhil_device.ports import Hardware
 
 _UNTRIMMED = [1.0, 0.0]
@@ -32,11 +32,11 @@ class Parts:
         self.inputs = {name: hardware.input(pin) for name, pin in inputs.items()}
         self.limits: dict[str, float] = bench["limits"]
         self.dacs: dict[str, Dac] = {}
-        self.adcs: list[Adc | ina228.Ina228] = []
+        self.adcs: list[Adc | Ina228] = []
         self.readings: dict[str, Input] = {}
 
-    def open(self, trims: "dict[str, list[float]]", limits: "dict[str, float]") -> None:
-        """Find and set up every part. `limits` can only tighten the board's own."""
+    def open_dacs(self, trims: "dict[str, list[float]]", limits: "dict[str, float]") -> None:
+        """Find and set up every output. `limits` can only tighten the board's own."""
         self.limits = {
             name: min(value, limits.get(name, value)) for name, value in self.bench["limits"].items()
         }
@@ -46,7 +46,6 @@ class Parts:
             self.dacs[name] = Dac(
                 name, self.bus(spec["bus"]), spec, trims.get("dac." + name, _UNTRIMMED), limit
             )
-        self.open_adcs(trims, self.bench["adcs"])
 
     def open_adcs(self, trims: "dict[str, list[float]]", names: "Iterable[str]") -> None:
         """Set up these channels alone, since each one slows the scan of its part. `current` comes first."""
@@ -59,8 +58,6 @@ class Parts:
         for place in sorted(by_part, key=lambda place: (by_part[place][0].name != "current", place)):
             bus, inputs = self.bus(place[0]), by_part[place]
             if inputs[0].spec["part"] == "ina228":
-                from chargerhil_device.hardware.ina228 import Ina228
-
                 self.adcs.append(Ina228(bus, inputs[0], self.bench["tick_ms"]))
             else:
                 self.adcs.append(Adc(bus, inputs, self.bench["tick_ms"]))
