@@ -68,7 +68,7 @@ class Builder:
         tried = {unit for unit, is_done in self._units.items() if is_done}
         while units := [unit for unit in self._units if unit not in tried]:
             tried.update(units)
-            results = self._toolchain.compile_all(self._folder, units, self._sources.project.include_folders)
+            results = self._toolchain.compile_all(self._folder, units)
             for unit, (compiled, output) in zip(units, results, strict=True):
                 self._units[unit] = compiled
                 self._follow(diagnostics.opened_copies(output))

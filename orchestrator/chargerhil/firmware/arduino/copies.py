@@ -9,7 +9,7 @@ from chargerhil.firmware.arduino import rewriting
 from chargerhil.firmware.arduino.inert import MadeUp, blank_unknown_macros, define_what_is_declared
 from chargerhil.firmware.arduino.plan import Plan
 from chargerhil.firmware.arduino.prototypes import add_prototypes
-from chargerhil.firmware.arduino.sources import INCLUDE, Absent
+from chargerhil.firmware.arduino.sources import INCLUDE, Absent, header_macro
 from chargerhil.firmware.arduino.tokens import Edits, Tokens, line_directive
 from chargerhil.firmware.arduino.usage import Use, defined_functions, file_level_names, uses
 
@@ -45,10 +45,11 @@ class Copies:
         self.keeps_overloads = False
         self.undefined: set[str] = set()
         self.renamed: set[str] = set()
-        absent = (
-            each for file in files.values() for each in file.includes.values() if isinstance(each, Absent)
-        )
-        targets: list[Path | Absent] = [*self.tokens, *absent]
+        includes = [*(each.includes for each in files.values()), *plan.sources.through_macros.values()]
+        targets = [
+            *self.tokens,
+            *(each for named in includes for each in named.values() if isinstance(each, Absent)),
+        ]
         self._c_files = {
             each for path in files if path.suffix == ".c" for each in (path, *files[path].includes.values())
         }
@@ -127,11 +128,7 @@ class Copies:
         includes = self._plan.sources.files[path].includes
 
         def redirected(found: re.Match[str]) -> str:
-            target = includes.get(found[2])
-            if isinstance(target, Absent) and target.kind == "standard":
-                return f"#include <{target.name}>"
-            name = self.names.get(target) if target else None
-            return f'#include "{name or Path(str(target)).as_posix()}"' if target else found[0]
+            return f"#include {self._quoted(includes[found[2]])}" if found[2] in includes else found[0]
 
         text = INCLUDE.sub(redirected, edits.text())
         if self.inert_headers and "error" in text:
@@ -139,6 +136,18 @@ class Copies:
         text = line_directive(path, 1) + text + "\n\n"
         is_unit = path.suffix.lower() in (".cpp", ".cc", ".cxx", ".c")
         return f'#include "sketch.h"\n{text}{self._watches(path)}' if is_unit else text
+
+    def _quoted(self, target: Path | Absent) -> str:
+        if isinstance(target, Path):
+            return f'"{self.names.get(target, target.as_posix())}"'
+        return f"<{target.name}>" if target.kind == "standard" else f'"{self.names[target]}"'
+
+    def _redirect_macro(self, text: str, macro: str) -> str:
+        targets = self._plan.sources.through_macros[macro]
+        return header_macro(macro).sub(
+            lambda found: found[1] + self._quoted(targets[found[2]]) if found[2] in targets else found[0],
+            text,
+        )
 
     def _without_inert_check(self, check: re.Match[str]) -> str:
         """An `#error` about an inert header, or about a macro that only such a header could define."""
@@ -224,6 +233,8 @@ class Copies:
         if self._written.get(name) == hash(text):
             return
         self._written[name] = hash(text)
+        for macro in self._plan.sources.through_macros:
+            text = self._redirect_macro(text, macro)
         (self._folder / name).write_text(text, encoding="utf-8", errors="surrogateescape", newline="\n")
 
 

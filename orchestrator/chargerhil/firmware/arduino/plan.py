@@ -36,7 +36,7 @@ class Plan:
             f"{each.path} {each.includes} {each.brings}\n{each.text}" for each in self.sources.files.values()
         ]
         project, section = self.sources.project, self.section
-        settings = self.board, self.defines, self.extra_pins, section.answers
+        settings = self.board, self.defines, self.extra_pins, section.answers, self.sources.through_macros
         return [repr(settings), repr((project.tabs, project.units)), *files]
 
 

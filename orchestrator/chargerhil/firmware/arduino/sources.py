@@ -15,6 +15,7 @@ from chargerhil.firmware.arduino.project import UNITS, Project
 from chargerhil.firmware.arduino.tokens import read_source
 
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*([<"])([^>"\n]+)[>"]', re.MULTILINE)
+_INCLUDED_MACRO = re.compile(r"^[ \t]*#[ \t]*include[ \t]+(\w+)", re.MULTILINE)
 _BYTE_ARRAY = re.compile(r"(unsigned (char|short)|uint(8|16)_t)[ \w]+\[\w*\][ \w]*=\s*\{\s*\d")
 _NOT_COMPILED = {"examples", "example", "test", "tests", "extras", "docs"}
 
@@ -49,6 +50,11 @@ def known_headers() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("headers.toml").read_text(encoding="utf-8"))
 
 
+def header_macro(name: str) -> re.Pattern[str]:
+    """Finds `#define NAME "header.h"`, as its start and the header's name."""
+    return re.compile(rf'(#[ \t]*define[ \t]+{name}[ \t]+)[<"]([^>"\n]+)[>"]')
+
+
 class Library:
     """A folder in either of Arduino's layouts, or in PlatformIO's."""
 
@@ -76,7 +82,25 @@ class Sources:
         self._library_of: dict[Path, Library] = {}
         replaced = {Path(name).stem.lower() for name in (*section.inert, *self._stand_ins)}
         project.units = [each for each in project.units if each.stem.lower() not in replaced]
-        waiting = deque(project.tabs + project.units)
+        self.through_macros: dict[str, dict[str, Path | Absent]] = {}  # for `#include NAME`
+        self._follow(project.tabs + project.units)
+        self._follow_macros(project.defines | section.macros)
+
+    def _follow_macros(self, defines: dict[str, str]) -> None:
+        texts = {path: source.text for path, source in self.files.items() if not source.is_data}
+        definitions = "\n".join(
+            [*texts.values(), *(f"#define {name} {value}" for name, value in defines.items())]
+        )
+        for path, text in texts.items():
+            for macro in _INCLUDED_MACRO.findall(text):
+                names = (found[2] for found in header_macro(macro).finditer(definitions))
+                self.through_macros[macro] = targets = {
+                    name: self._resolve(name, path, True) for name in names
+                }
+                self._follow([each for each in targets.values() if isinstance(each, Path)])
+
+    def _follow(self, paths: list[Path]) -> None:
+        waiting = deque(paths)
         while waiting:
             if (path := waiting.popleft()) not in self.files:
                 source = self.files[path] = self._read(path)

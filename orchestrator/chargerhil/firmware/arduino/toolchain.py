@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 
-from chargerhil.errors import ProductError
+from chargerhil.errors import BenchError, ProductError
 from chargerhil.firmware.arduino import store
 
 CORE = Path(__file__).with_name("core")
@@ -22,6 +22,7 @@ _SKETCH = ["-O0", f"-fsanitize={_CHECKS}", "-fsanitize-coverage=trace-pc"]
 _CPP = ["-std=gnu++17", "-fpermissive", "-Wno-narrowing", "-fno-access-control"]
 _CLANG = ["-ferror-limit=0", "-fms-extensions", "-Wno-everything", "-fno-sanitize-trap=all"]
 _ZEROED_LOCALS = "-ftrivial-auto-var-init=zero"  # or a run could differ from the last
+_HOST_TROUBLE = re.compile(r"No space left|signal terminated program|out of memory|memory exhausted")
 _INSTALL = {
     "win32": "install MinGW-w64 (`winget install BrechtSanders.WinLibs.POSIX.UCRT`)",
     "darwin": "run `xcode-select --install`",
@@ -81,12 +82,9 @@ class Toolchain:
         code = re.sub(r"//.*", "", "".join(texts))
         return {*(self._folder / "words.txt").read_text("utf-8").split(), *re.findall(r"\w+", code)}
 
-    def compile_all(
-        self, folder: Path, units: list[str], include_folders: list[Path]
-    ) -> list[tuple[bool, str]]:
+    def compile_all(self, folder: Path, units: list[str]) -> list[tuple[bool, str]]:
         """Whether each compiled, and what the compiler said, with a line for each header that it opened."""
-        fallback = [word for each in include_folders for word in ("-idirafter", str(each))]
-        return list(self._pool.map(lambda unit: self._compile(folder, unit, fallback), units))
+        return list(self._pool.map(lambda unit: self._compile(folder, unit), units))
 
     def link(self, folder: Path, units: list[str], program: str) -> tuple[bool, str]:
         """Addresses must be fixed, so that those of a crash can be looked up."""
@@ -105,14 +103,12 @@ class Toolchain:
         output = _run([*command, str(program), *(f"0x{each}" for each in addresses)], None)[1]
         return [(name, int(line)) for name, line in re.findall(r"(?m)^(?:.*\) \()?(.+?):(\d+)\b", output)]
 
-    def _compile(self, folder: Path, unit: str, fallback: list[str]) -> tuple[bool, str]:
+    def _compile(self, folder: Path, unit: str) -> tuple[bool, str]:
         if unit.endswith(".c"):
             language = ["-x", "c", "-std=gnu11", "-include", str(CORE / "include" / "hil" / "prelude.h")]
         else:
             language = [*_CPP, "-include", str(self._folder / "prelude.h")]
-        return self._run(
-            [*self._flags, *_SKETCH, *language, *fallback, "-H", "-c", unit, "-o", unit + ".o"], folder
-        )
+        return self._run([*self._flags, *_SKETCH, *language, "-H", "-c", unit, "-o", unit + ".o"], folder)
 
     def _build_core(self, folder: Path) -> None:
         (folder / "prelude.h").write_text('#include "hil/prelude.h"\n', encoding="utf-8")
@@ -152,4 +148,9 @@ def _run(command: list[str], folder: Path | None) -> tuple[bool, str]:
         raise ProductError(
             f"{command[0]} took over {_TIMEOUT_S} s; list big libraries under `inert`"
         ) from None
-    return done.returncode == 0, done.stdout.decode("utf-8", "replace").replace("\r\n", "\n")
+    output = done.stdout.decode("utf-8", "replace").replace("\r\n", "\n")
+    troubles = _HOST_TROUBLE.findall(output) if done.returncode else []
+    if troubles or done.returncode < 0:  # not the sketch's fault, so it must not be cached as that
+        cause = troubles[0] if troubles else f"signal {-done.returncode}"
+        raise BenchError(f"{command[0]} could not finish ({cause}); free some memory or disk, and try again")
+    return done.returncode == 0, output

@@ -2,7 +2,7 @@
 
 import pytest
 
-from chargerhil.errors import ProductError
+from chargerhil.errors import BenchError, ProductError
 from chargerhil.files.schema import BadValue
 from chargerhil.firmware.arduino import guess_board, toolchain
 from chargerhil.firmware.kinds import check_firmware, firmware_hash
@@ -64,7 +64,8 @@ def test_platformio_gives_the_board_the_defines_and_the_files(sketch, tmp_path):
     files = {
         "platformio.ini": PLATFORMIO,
         "src/main.cpp": """#include <Arduino.h>
-            #include <extra.h>
+            #define SETTINGS <extra.h>
+            #include SETTINGS
             #include <secrets.h>
             void setup() { printf("%s %d %d %s %d\\n", NAME, LEVEL + EXTRA, A0, KEY, ESP32); }
             void loop() { delay(1000); }
@@ -158,6 +159,14 @@ def test_check_points_at_the_mistake(tmp_path, firmware, wiring, location, messa
             product(tmp_path, {"type": "arduino", "path": "fw", "board": "esp32", **firmware}, wiring)
         )
     assert raised.value.location == location
+
+
+def test_a_full_disk_is_not_remembered_as_the_sketchs_fault(sketch, tmp_path, monkeypatch):
+    write(tmp_path, {"c++": "#!/bin/sh\necho 'fatal error: No space left on device'; exit 1"})
+    (tmp_path / "c++").chmod(0o755)
+    monkeypatch.setenv("CXX", str(tmp_path / "c++"))
+    with pytest.raises(BenchError, match="No space left"):
+        sketch(EMPTY)
 
 
 def test_a_missing_compiler_is_named(tmp_path, monkeypatch):
