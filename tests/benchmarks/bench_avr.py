@@ -100,7 +100,7 @@ def compare(name, elf, duration_s, span_ns):
 
 def main():
     if not (find_spec("yasimavr") and shutil.which("avr-g++")):
-        print("AVR: skipped; it needs chargerhil[avr], gcc-avr and arduino-core-avr")
+        print("AVR: skipped; it needs the avr extra, gcc-avr and arduino-core-avr")
         return 0
     with tempfile.TemporaryDirectory() as scratch:
         folder = build_example("avr-torch", Path(scratch))

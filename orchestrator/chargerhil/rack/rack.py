@@ -33,7 +33,8 @@ def load_rack(path: Path, with_products: bool = True) -> Rack:
     file = validate(RackFile, document)
     if file.labgrid and not find_spec("labgrid"):
         raise document.error(
-            ("labgrid",), "labgrid is not installed; run `pip install 'chargerhil[labgrid]'`"
+            ("labgrid",),
+            "labgrid is not installed; in your clone of chargerhil, run `pip install '.[labgrid]'`",
         )
     paths = product_paths(file, document) if with_products else []
     products = {each: load_product(each) if each else None for each in paths}

@@ -48,5 +48,5 @@ def test_a_missing_product_is_told_with_its_line(tmp_path):
 
 def test_without_labgrid_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr("chargerhil.rack.rack.find_spec", lambda name: None)
-    with pytest.raises(FileError, match=r"pip install 'chargerhil\[labgrid\]'"):
+    with pytest.raises(FileError, match=r"pip install '\.\[labgrid\]'"):
         load_rack(write(tmp_path / "rack.yaml", "labgrid: {coordinator: h, tags: {role: x}}"))
