@@ -46,7 +46,7 @@ class Copies:
         self.undefined: set[str] = set()
         self.renamed: set[str] = set()
         includes = [*(each.includes for each in files.values()), *plan.sources.through_macros.values()]
-        targets = [
+        targets: list[Path | Absent] = [
             *self.tokens,
             *(each for named in includes for each in named.values() if isinstance(each, Absent)),
         ]

@@ -123,6 +123,21 @@ def test_what_inert_headers_would_declare_is_made_up(sketch):
     assert {"WiFi.h", "Wire.h", "Display.h", "Cloud.h", "sensor"} <= set(bench.inert)
 
 
+def test_an_offline_radio_another_console_and_a_stray_index(sketch):
+    source = """#include <WiFi.h>
+        struct { int table[1], next = 7; } kept;
+        volatile int one = 1;
+        void setup() {
+          Serial.println("elsewhere");
+          Serial1.printf("%d %d %d\\n", WiFi.status() == WL_CONNECTED, !WiFi.isConnected(), kept.table[one]);
+        }
+        void loop() { delay(1000); }
+    """
+    bench = sketch(source, connected=False, console="serial1", strict=False)
+    assert bench.run(S) == ["0 1 7"]
+    assert bench.shown["sent", "Serial.print"] == "elsewhere\r\n"
+
+
 @pytest.mark.parametrize(
     ("source", "variables", "message"),
     [
