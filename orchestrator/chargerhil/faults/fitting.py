@@ -11,6 +11,7 @@ from chargerhil.faults.oracle import Check
 from chargerhil.faults.prompting import with_prompts
 from chargerhil.faults.situations import CHARGING, DISCHARGING
 from chargerhil.faults.sources import MARKS, Data
+from chargerhil.faults.states import never_stopped, running, stopped
 from chargerhil.faults.subject import Subject
 from chargerhil.faults.truth import rehearse
 from chargerhil.files.document import Document
@@ -145,60 +146,23 @@ class _Fitter:
     def _excuses(self, check: Check, may_be_off: bool) -> Data:
         """It may have shut down for a low cell, stopped the charge, or kept it going with a load."""
         subject, moment = self._subject, check.moments[-1]
-        excuses = (
-            dict(subject.stop_signs)
-            if self._may_have_stopped or (may_be_off and not check.is_powered)
-            else {}
-        )
+        may_have_stopped = self._may_have_stopped or (may_be_off and not check.is_powered)
+        excuses = dict(subject.stop_signs) if may_have_stopped else {}
         if ENABLE_WIRE in subject.file.watched and moment.vin_v:
             excuses[DUT_PREFIX + ENABLE_WIRE] = "off"
-        if (
-            subject.switched_a
-            and not subject.circuit.has_power_path
-            and check.has_cell
-            and moment.state == "done"
-        ):
+        loads_charger = subject.switched_a and not subject.circuit.has_power_path
+        if loads_charger and check.has_cell and moment.state == "done":
             excuses["chrg"] = "low"
         return excuses
 
     def _expect_state(self, expect: Data) -> list[Data]:
-        """`mcu: stopped` and `mcu: running` become what shows them on this product."""
-        rest, signs = (
-            {key: value for key, value in expect.items() if key != "mcu"},
-            dict(self._subject.stop_signs),
-        )
-        if expect.get("mcu") == "running":
-            self._may_have_stopped = False
-            return self._running(rest)
-        self._judges = True
-        if expect.get("mcu") != "stopped":
-            return [{"expect": expect}]
-        first = next(iter(signs))
-        return [{"expect": {first: signs.pop(first)} | rest | ({"unless": signs} if signs else {})}]
-
-    def _running(self, options: Data) -> list[Data]:
-        """Firmware that sleeps between its looks need only wake."""
-        subject, clauses = self._subject, dict[str, Any]()
-        if subject.shows_state:
-            clauses["mcu"] = [
-                state for state in ("awake", "light_sleep") if state not in subject.stopped_states
-            ]
-        if subject.can_say("power", "on") and "for" not in options:
-            clauses[f"{DUT_PREFIX}power"] = "on"
-        if subject.sleeps and "for" in options and not subject.prompt:
-            return self._wakings(clauses, options["for"])
-        if not clauses or subject.prompt == "boot" or (subject.prompt and subject.sleeps):
-            return [{"wait": options.get("for", 0)}]
-        self._judges |= "for" in options
-        stays_on = {"signal": f"{DUT_PREFIX}power", "next": options.get("for"), "unreported": "allowed"}
-        return [{"steady": stays_on}] * ("for" in options and "power" in self._reports) + [
-            {"expect": clauses | options}
-        ]
-
-    def _wakings(self, clauses: Data, duration: str) -> list[Data]:
-        self._judges |= bool(clauses)
-        within = f"{self._subject.reaction_s + 1:g}s"
-        return [{"wait": duration}] + [{"expect": clauses | {"within": within}}] * bool(clauses)
+        options = {key: value for key, value in expect.items() if key != "mcu"}
+        if expect.get("mcu") != "running":
+            self._judges = True
+            return stopped(options, self._subject) if expect.get("mcu") == "stopped" else [{"expect": expect}]
+        steps, self._may_have_stopped = running(options, self._subject), False
+        self._judges |= "for" in options and any("wait" not in step for step in steps)
+        return steps
 
     def _follow_status(self, check: Check) -> None:
         """Firmware that prints only when its status changes may show a voltage from back then."""
@@ -229,8 +193,7 @@ class _Fitter:
             is_fair = is_powered and not self._may_have_stopped and self._subject.prompt != "boot"
             return self._steady(step["steady"], name) if name in self._reports and is_fair else []
         if step.get("never", {}).get("mcu") == "stopped":
-            sign = dict(list(self._subject.stop_signs.items())[:1]) or {"mcu": []}
-            step = {"never": sign | {"for": step["never"]["for"], "unreported": "allowed"}}
+            (step,) = never_stopped(step["never"]["for"], self._subject)
         if "never" in step and [] in step["never"].values():
             return [{"wait": step["never"]["for"]}]
         self._judges |= bool(step.keys() & {"never", "steady"})
@@ -247,12 +210,8 @@ class _Fitter:
             and "blinking" in report.map
             and not {CHARGING, DISCHARGING} & set(report.meanings("blinking"))
         )
-        return [
-            {
-                "steady": steady
-                | ({"signal": f"{DUT_PREFIX}{report.pin}"} if report.pin and counts_edges else {})
-            }
-        ]
+        signal = f"{DUT_PREFIX}{report.pin}" if report.pin and counts_edges else steady["signal"]
+        return [{"steady": steady | {"signal": signal}}]
 
     def _is_powered_around(self, index: int) -> bool:
         before = [check for place, check in self._checks.items() if place < index][-1:]

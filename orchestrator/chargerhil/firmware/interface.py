@@ -5,7 +5,6 @@ from typing import Literal, Protocol
 from chargerhil.firmware.events import ProgramState, Source, Value
 
 Pull = Literal["up", "down"] | None
-UNWIRED = ", which `wiring` does not name"  # ends a warning that is kept only for a run that fails
 SLOW_PWM_HZ = 50  # up to here a PWM output toggles; above it, it shows as steadily on, as an LED does
 
 

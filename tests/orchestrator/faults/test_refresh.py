@@ -111,3 +111,16 @@ def test_a_charge_that_is_stopped_on_purpose_is_no_fault(tmp_path):
     names = ["charge-to-full", "high-float-part", "recharge", "plug-in", "charging-enabled"]
     results = run_library(plain_product(tmp_path, "SD8058", "chrg vbat", code=limited, wiring=wiring), names)
     assert [each.verdict for each in results.values()] == ["pass"] * len(names)
+
+
+@pytest.mark.parametrize(("flat", "found"), [("look()", None), ("adc.value < 32000", "off-on-charger")])
+def test_firmware_that_only_says_that_it_is_off_is_taken_at_its_word(tmp_path, flat, found):
+    program = f"{LOOKS}\nwhile True:\n    print('power', 'off' if {flat} else 'on')\n    time.sleep(2)\n"
+    wiring, reports = (
+        {"chrg": "GP2", "vbat": {"pin": "A0", "divider": 0.5}},
+        {"power": {"console": r"power (\w+)"}},
+    )
+    path = tmp_path / product(tmp_path, program, wiring=wiring, reports=reports)
+    results = run_library(path, ["journey", "flat-on-charger"])
+    assert results["journey"].verdict == "pass"
+    assert getattr(results["flat-on-charger"].finding, "id", None) == found

@@ -67,6 +67,11 @@ class VirtualProduct:
         return self._wires.warnings
 
     @property
+    def hints(self) -> list[str]:
+        """What may explain a failure."""
+        return self._wires.hints
+
+    @property
     def has_vin(self) -> bool:
         """Whether the supply is plugged in."""
         return self._hardware.net("vin") > PLUGGED_V

@@ -12,6 +12,7 @@ from chargerhil.firmware.interface import Pull
 DIODE_V = 0.3  # a Schottky from VBUS, as a Pico has
 PLUGGED_V = 2.5
 FLOATED = "while it floated; enable the pin's pull-up, or fit one and say so under `wiring`"
+_MOST_PINS_NAMED = 8
 _NETS = {"vbat": "bat", "vin": "vin", "vprog": "prog", "vtemp": "temp"}
 _INTERNAL_PULL_OHM, _DRIVEN_OHM = 50e3, 1e-6
 _HELD_LOW_SKEW = 4  # a floating pin keeps its charge, so after being low it reads low five times in six
@@ -29,6 +30,7 @@ class Wires:
         self._random = random.Random(seed)
         self._drained: set[str] = set()
         self._floating: dict[str, None] = {}
+        self._unwired: dict[str, None] = {}
         self._was_enabled: dict[str, bool] = {}
         self._readers: dict[str, Callable[[Pull], float]] = {}
         errors, limits = _Errors(seed, corner), file.tolerances
@@ -58,6 +60,12 @@ class Wires:
             if not was_enabled and (switch := self._wiring[name].enable)
         ]
 
+    @property
+    def hints(self) -> list[str]:
+        """What is worth saying only if the run fails."""
+        unwired = [pin for pin in self._unwired if pin.upper() not in self.driven][:_MOST_PINS_NAMED]
+        return [f"the firmware read pin {', '.join(unwired)}, which `wiring` does not name"] * bool(unwired)
+
     def is_on(self, switch: Switch) -> bool:
         """Whether the firmware has switched it on."""
         return switch.is_on(self.driven.get(switch.pin.upper()))
@@ -66,6 +74,7 @@ class Wires:
         """The voltage on a pin, given the microcontroller's own pull resistor."""
         reader = self._readers.get(pin)
         if reader is None:
+            self._unwired[pin] = None
             return self.vdd_v * (pull == "up") if pull else self._random.uniform(0, self.vdd_v)
         volts = reader(pull)
         return 0.0 if volts < 0 else volts if volts < self.vdd_v else self.vdd_v

@@ -21,18 +21,23 @@ Curve = list[tuple[float, float]]  # volts on the pin, and what was shown
 
 
 class _Reading(NamedTuple):
-    """A number that is a straight line of a pin's voltage, up to `top_v`."""
+    """A number that is a straight line of a pin's voltage, up to `top_v`. It never passes `most`."""
 
     pin: str
     clue: Clue
     slope: float
     offset: float
     top_v: float
+    most: float
 
     @property
     def per_volt(self) -> int:
         """1 or 1000 if it is the cell's voltage already, and otherwise 0."""
-        fits = (size for size in (1, 1000) if 1.15 < self.slope / size < 12 and abs(self.offset / size) < 0.9)
+        fits = (
+            size
+            for size in (1, 1000)
+            if 1.15 < self.slope / size < 12 and abs(self.offset / size) < 0.9 and self.most > 4 * size
+        )
         is_count = re.search(r"(?i)raw|adc|count", self.clue.label) and not re.search(
             r"(?i)mv|volt", self.clue.label
         )
@@ -97,6 +102,7 @@ def _sweep(probe: Probe, setting: Setting, pin: str) -> dict[Clue, Curve]:
 
 def _straight(pin: str, clue: Clue, curve: Curve) -> _Reading | None:
     """The longest straight and rising part, of three points or more."""
+    most = max((value for _, value in curve), default=0)
     for length in range(len(curve), 2, -1):
         for part in (curve[start : start + length] for start in range(len(curve) - length + 1)):
             (low_v, low), (high_v, high) = part[0], part[-1]
@@ -104,7 +110,9 @@ def _straight(pin: str, clue: Clue, curve: Curve) -> _Reading | None:
             is_rising = all(after > before for (_, before), (_, after) in pairwise(part))
             if is_rising and all(abs(low + slope * (v - low_v) - value) < 0.035 * slope for v, value in part):
                 is_through_zero = abs(low / slope - low_v) < 0.3
-                return _Reading(pin, clue, slope, low - slope * low_v, high_v) if is_through_zero else None
+                return (
+                    _Reading(pin, clue, slope, low - slope * low_v, high_v, most) if is_through_zero else None
+                )
     return None
 
 
