@@ -49,7 +49,8 @@ def _wrong_report(failure: Failure, signal: str, check: Check | None, subject: S
     shown, vbat_v = values[signal], _number(values.get("vbat"))
     if signal == "dut.percent":
         return _titled(
-            "percent-wrong", f"Shows {_short(shown)} % on a cell that holds {_number(values['soc']):.0f} %"
+            "percent-wrong",
+            f"Shows {_short(shown)} % on a cell that holds {min(_number(values['soc']), 100):.0f} %",
         )
     if signal == "dut.vbat":
         is_sagging = file.dropout_v is not None and vbat_v < file.vdd_v + file.dropout_v

@@ -105,9 +105,11 @@ class Probe:
         self._firmware.halt()
         self._seen = seen = Seen()
         now_ns, end_s = 0, time.process_time() + cpu_s
+        # A sketch's own time is another process's, so the wall clock bounds it too.
+        deadline_s = min(self._deadline_s, time.monotonic() + 1 + 3 * cpu_s)
         self._firmware.boot(0, 0)
         while seen.now_s < most_s and not (seen.trouble or "ended" in seen.states):
-            if time.process_time() > end_s or time.monotonic() > self._deadline_s:
+            if time.process_time() > end_s or time.monotonic() > deadline_s:
                 return
             seen.fresh.clear()
             try:
