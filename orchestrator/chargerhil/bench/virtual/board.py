@@ -22,6 +22,7 @@ class VirtualBoard:
         self.tick_ns = self.emulator.tick_ms * 1_000_000
         self.product: VirtualProduct | None = None
         self.observer: Observer | None = None
+        self.is_bat_tracked = False  # whether a check needs BAT's value between its edges
         self._steady_a = product_load_a  # of a product that has no firmware here
         self._may_jump = may_jump
         self._forecast: Forecast | None = None
@@ -75,7 +76,7 @@ class VirtualBoard:
             self._measure_at_once(engine)
         if self.product:
             self.product.follow_supply()
-        return Forecast(engine.charger)
+        return Forecast(engine.charger, not self.is_bat_tracked)
 
     def _measure_at_once(self, engine: Engine) -> None:
         """A scan of the ADCs takes several steps, and would show BAT as it was that many jumps ago."""

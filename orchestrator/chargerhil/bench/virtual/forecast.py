@@ -7,7 +7,7 @@ from typing import Any, cast
 from chargerhil.bench.virtual.played import PlayedCell
 from chargerhil_device.model.charger import Charger
 from chargerhil_device.model.lone_cell import LoneCell
-from chargerhil_device.model.signals import ABSENT, CV, LIMIT_MASK, TOPOFF
+from chargerhil_device.model.signals import ABSENT, CV, DONE, LIMIT_MASK, TOPOFF
 
 _VOLTS_PER_JUMP = 0.001  # under one code of a DAC
 _CAPACITOR_VOLTS_PER_JUMP = 0.005
@@ -25,7 +25,8 @@ Observer = Callable[[Any], object]
 class Forecast:
     """Only the ends of a jump are compared. That is sound because all that is compared moves one way."""
 
-    def __init__(self, model: Charger | LoneCell) -> None:
+    def __init__(self, model: Charger | LoneCell, may_cross_lines: bool = True) -> None:
+        self._may_cross_lines = may_cross_lines
         self._model = model
         self._chip = model.played if isinstance(model, PlayedCell) else cast(Charger, model)
         self._protector = getattr(model, "protector", None)
@@ -41,7 +42,8 @@ class Forecast:
     def is_on_straight_line(self) -> bool:
         """Whether BAT is a bare capacitor under a steady drain, which one jump may cross whole."""
         chip = self._chip
-        return chip.battery == ABSENT and not chip.ichg_a and not chip.chip.pull_up_siemens
+        is_draining = chip.battery == ABSENT and not chip.ichg_a
+        return is_draining and self._may_cross_lines and not chip.chip.pull_up_siemens
 
     def quiet_ticks(self, most: int) -> int:
         """A number of ticks, from 1 to `most`, that hides no edge and moves no output by much."""
@@ -55,6 +57,8 @@ class Forecast:
             ticks = min(ticks, int(self._model.cell.feedback_ticks()))
         saved, marks = [state.copy() for state in self._states], self._marks()
         if 1 < to_edge <= ticks and self._try(to_edge, saved, marks) <= 1:
+            if to_edge < most and chip.state == DONE and chip.chip.recharge_ticks and not chip.filter_ticks:
+                return to_edge + 1  # the line ends in a filter, whose first tick shows nothing new
             self._is_at_edge = True
             return to_edge
         usage, was_cut = 0.0, False

@@ -19,6 +19,7 @@ from chargerhil.files.board import Board
 from chargerhil.files.product import ProductFile
 from chargerhil.link.session import Row, Session
 from chargerhil.link.settings import RunSettings
+from chargerhil.scenario.actions import Mean, every_action
 from chargerhil.scenario.case import LIMIT_DAYS, Case
 
 _NOISE_SIGMAS = 5
@@ -34,6 +35,17 @@ def brownout_v(product: ProductFile, pack: Pack) -> float:
 def virtual_hardware(file: BenchFile, board: Board, seed: int) -> VirtualHardware:
     """Virtual parts for `board`, with the imperfections that the bench file asks for."""
     return VirtualHardware(board, seed, file.virtual.noise_v, file.virtual.gain_error_pct / 100)
+
+
+def _tracks_bat(case: Case) -> bool:
+    """Whether it takes BAT's mean, or holds a report against it."""
+    for action in every_action((*case.rules, *case.actions)):
+        clauses = getattr(action, "clauses", {})
+        if (isinstance(action, Mean) and "vbat" in clauses) or any(
+            each.relative_to for each in clauses.values()
+        ):
+            return True
+    return False
 
 
 class VirtualBench(Bench):
@@ -66,6 +78,7 @@ class VirtualBench(Bench):
         virtual = VirtualBoard(
             virtual_hardware(self.file, board, seed), case.product.file.load_a, self._may_jump
         )
+        virtual.is_bat_tracked = _tracks_bat(case)
         shunt = board.adcs.get("current")
         noise_a = _NOISE_SIGMAS * self.file.virtual.noise_v * shunt.scale if shunt else 0
         rig = VirtualRig(virtual, run_settings(case, circuit, board, noise_a))

@@ -91,6 +91,22 @@ def test_firmware_sees_the_sawtooth_of_a_bare_capacitor_within_a_jump(tmp_path):
     assert readings(True) == pytest.approx(ticked, abs=0.013)
 
 
+def test_the_mean_of_a_sawtooth_is_its_middle(tmp_path):
+    steps = [{"wait": "2s"}, {"average": {"vbat": "4.125V ±10mV", "for": "12s"}}]
+    passing(tmp_path, scenario(*steps, start={"vin": "5V", "battery": "absent"}))
+
+
+@pytest.mark.parametrize("chip", ["SD8065B", "PT4058", "TP4056"])
+def test_a_bare_capacitor_has_the_same_edges_with_and_without_jumps(tmp_path, chip):
+    start = {"vin": "5V", "battery": "absent", "load": "5uA"}
+    content = scenario({"wait": "2s"}, start=start, charger={"chip": chip, "r_set": "10k"})
+    jumped, ticked = (passing(tmp_path, content, bench=VirtualBench(may_jump=may)) for may in (True, False))
+    assert len(edges(ticked, "state")) > 10 and edges(jumped, "state") == edges(ticked, "state")
+    assert min(row["vbat_v"] for row in jumped[5:]) == pytest.approx(
+        min(row["vbat_v"] for row in ticked[5:]), abs=0.003
+    )
+
+
 def test_a_rehearsal_finds_the_edges_of_a_run(tmp_path):
     content = scenario({"wait": "3h"}, start={"vin": "5V", "soc": "0%"})
     expected = edges(passing(tmp_path, content), "state")
