@@ -27,6 +27,7 @@ class Health:
     description: Description | None = None
     warnings: list[str] = field(default_factory=list)
     inert: list[str] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)  # told only with a fail
 
 
 class Rig(ABC):

@@ -160,5 +160,5 @@ class VirtualRig(Rig):
             if self.virtual.product:
                 self.virtual.product.close()
         product = self.virtual.product
-        warnings, inert = (product.warnings, list(product.inert)) if product else ([], [])
-        return Health(stopped["overruns"], stopped["worst_lag_ms"], self._description, warnings, inert)
+        notes = (product.warnings, list(product.inert), product.hints) if product else ([], [], [])
+        return Health(stopped["overruns"], stopped["worst_lag_ms"], self._description, *notes)
