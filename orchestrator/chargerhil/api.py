@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from chargerhil.bench.attached import case_on
 from chargerhil.bench.choose import choose_bench
 from chargerhil.bench.fit import unmet_need
 from chargerhil.bench.interface import Bench
@@ -124,8 +125,8 @@ def emulate(
         case = bind_case(Document(_CALLER, data | {"speed": speed, "steps": [{"wait": 0}]}), loaded)
     if len(corners := corner_names(corner)) != 1:
         raise UsageError("one emulation has one corner; give typ, min, max or part-N")
-    job = Job(case, corners[0], seed)
     with choose_bench(bench) if isinstance(bench, str) else bench as chosen:
+        job = Job(case := case_on(chosen, case), corners[0], seed)
         is_sized_to_fit = isinstance(chosen, VirtualBench) and chosen.is_sized_to_fit
         needs = _with_headroom(job.needs()) if is_sized_to_fit else job.needs()
         with started(job, chosen, Path(out) if out else None, needs) as run:

@@ -41,6 +41,7 @@ def run(
     Example:
       chargerhil run scenarios/ --product product.yaml --corner all -j 2 --out results
     """
+    from chargerhil.bench.attached import case_on, product_on
     from chargerhil.bench.choose import choose_bench
     from chargerhil.faults.collect import collect_cases
     from chargerhil.results.store import ResultStore
@@ -64,8 +65,10 @@ def run(
             tasks = plan_tasks(paths, given, loaded, corners, seed)
             planned, source = [task.job for task in tasks], partial(run_on_rack, tasks, loaded, out)
         else:
-            planned = make_jobs(collect_cases(paths, given), corners, seed)
-            source = partial(run_jobs, planned, choose_bench(bench or "virtual"), out, jobs)
+            chosen = choose_bench(bench or "virtual")
+            cases = collect_cases(paths, given and product_on(chosen, given))  # the library is fitted to it
+            planned = make_jobs([case_on(chosen, case) for case in cases], corners, seed)
+            source = partial(run_jobs, planned, chosen, out, jobs)
         with reporting(out if report else None):
             status = conduct(planned, source, store)
     raise typer.Exit(status)

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 from chargerhil.files import board, quantities
 from chargerhil.files.board import NO_LIMIT, Board
 from chargerhil.files.document import read_document
+from chargerhil.files.firmware.serial import SerialSection
 from chargerhil.files.schema import (
     Amps,
     BadValue,
@@ -132,6 +133,9 @@ class BenchFile(Schema):
     )
     has_buffered_inputs: bool = Field(
         False, alias="buffered_inputs", description="A logic buffer drives each input pin."
+    )
+    firmware: SerialSection | None = Field(
+        None, description="How the real product is heard, flashed and reset. It replaces the product file's."
     )
     limits: Limits = Field(default_factory=lambda: Limits.model_validate({}))
     virtual: Imperfections = Field(default_factory=lambda: Imperfections.model_validate({}))

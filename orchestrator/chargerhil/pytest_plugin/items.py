@@ -3,12 +3,14 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pytest
 from filelock import FileLock, Timeout
 
+from chargerhil.bench.attached import case_on
 from chargerhil.bench.choose import choose_bench
 from chargerhil.bench.interface import Bench
 from chargerhil.bench.virtual.rig import VirtualBench
@@ -76,7 +78,7 @@ class ScenarioItem(pytest.Item):
     def setup(self) -> None:
         """Run the scenario."""
         with our_turn(self.config.getoption("chargerhil_bench"), self.config) as bench:
-            self._result = run_job(self._job, bench, None)
+            self._result = run_job(replace(self._job, case=case_on(bench, self._job.case)), bench, None)
         if self._result.verdict == "error":
             raise BenchError(printable(self._result.message))
         if self._result.verdict == "skip":

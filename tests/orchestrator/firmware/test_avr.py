@@ -207,7 +207,7 @@ def test_a_build_folder_will_do_and_a_missing_extra_is_named(avr_torch, tmp_path
     described = product(tmp_path, {"type": "avr", "path": "."})
     check_firmware(described)
     monkeypatch.setattr(avr, "find_spec", lambda name: None)
-    with pytest.raises(BadValue, match=r"pip install 'chargerhil\[avr\]'"):
+    with pytest.raises(BadValue, match=r"pip install '\.\[avr\]'"):
         check_firmware(described)
 
 

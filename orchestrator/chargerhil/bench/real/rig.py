@@ -15,6 +15,7 @@ from chargerhil.errors import BenchBusyError, BenchError, UnsupportedError
 from chargerhil.files.bench import BenchFile
 from chargerhil.files.board import Board
 from chargerhil.files.firmware.serial import SerialSection
+from chargerhil.files.signals import DUT_PREFIX
 from chargerhil.firmware.flashing import CommandSetting
 from chargerhil.firmware.serial import NO_CONSOLE, NO_RESET, SerialProduct
 from chargerhil.firmware.serial_console import Console
@@ -38,6 +39,11 @@ def unsupported_step(case: Case, has_console: bool) -> str | None:
     firmware = case.product.file.firmware
     if not isinstance(firmware, SerialSection):
         return None
+    for name, report in case.product.file.reports.items():
+        if report.needs_simulation and DUT_PREFIX + name in case.signals:
+            return (
+                f"only a simulation can see dut.{name}, a `{report.source}` report; use the console or a pin"
+            )
     for action in act.every_action(case.actions):
         if isinstance(action, act.Send) and not (has_console or firmware.port):
             return NO_CONSOLE
@@ -105,7 +111,9 @@ class RealBench(Bench):
         firmware = case.product.file.firmware
         if firmware and not isinstance(firmware, SerialSection):
             cause = f"{firmware.type} firmware is simulated, so it cannot be wired to {self.name}"
-            raise UnsupportedError(f"{cause}; use the virtual bench, or a product with `type: serial`")
+            raise UnsupportedError(
+                f"{cause}; use the virtual bench, or a bench file with `firmware: {{type: serial}}`"
+            )
         if reason := unsupported_step(case, has_console=bool(self.console_port)):
             raise UnsupportedError(reason)
         product = None
