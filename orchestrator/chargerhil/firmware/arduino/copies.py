@@ -19,7 +19,7 @@ ALL_VARIABLES = "*"
 _MOST_VARIABLES = 300
 _CHECK = re.compile(
     r"^(?P<condition>[ \t]*#[ \t]*if(?:.*\\\n)*.*\n)"
-    r"(?P<errors>(?:[ \t]*(?://.*)?\n)*(?:[ \t]*#[ \t]*error.*\n?)+)",
+    r"(?P<errors>(?:[ \t]*(?://.*)?\n)*(?:[ \t]*#[ \t]*error(?:.*\\\n)*.*\n?)+)",
     re.MULTILINE,
 )
 # The real cores include these on the way, so sketches do not.

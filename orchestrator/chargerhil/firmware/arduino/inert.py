@@ -132,6 +132,9 @@ class MadeUp:
                     edits.blank(at + 1, at + use.after_arguments - 1)
 
     def _edit_use(self, edits: Edits, use: Use) -> None:
+        is_assigned = use[-2] == "=" and "auto" not in (use[-4], use[-5])
+        if use[-1] == "new" and use[1] == "(" and is_assigned:  # the value becomes whatever pointer is wanted
+            edits[use.at - 1] = ""
         while not use.is_member:
             offset = use.after_arguments
             if offset > 1 and (

@@ -103,7 +103,9 @@ void setup() {
   if (!screen.begin(PANEL_ON) || Cloud.begin(&pins) != CLOUD_OK) while (1);
   Cloud.create()->setCallbacks(new Listener(), cloudQuota(licence[0]), ADC->CTRLA.bit.ENABLE);
   Serial.println(sensor.sample().celsius * 2 + isnan(sensor.humidity()) + sensor.pressure());
-  screen.setCursor(0, 8); screen.print(3.9); screen.print(" V");
+  char unit[3 + licence[0]]; sprintf(unit, "%s", " V");
+  for (int i = 0; i < 2; i++) { Base *base = new Derived(String() + unit); delete base; }
+  screen.setCursor(0, 8); screen.print(3.9); screen.print(unit); Serial2.printf("%s", unit);
   upload(Cloud.stream(), 3.9);
   Cloud.setInterval(60, [] { Serial.println("tick"); }); delay(100); noInterrupts();
   if (Cloud.isFaulty()) return;
@@ -115,7 +117,7 @@ void loop() {}
 
 def test_what_inert_headers_would_declare_is_made_up(sketch):
     bench = sketch(INERT, inert=["Display.h", "Cl*"], stand_ins={"sensor.pressure": 1013})
-    with pytest.raises(ProductError, match=r"stopped for good at .*main.ino:30.* Cloud, which is inert"):
+    with pytest.raises(ProductError, match=r"stopped for good at .*main.ino:32.* Cloud, which is inert"):
         bench.run(S)
     assert bench.lines == ["1013", "sent", "tick"]
     assert bench.shown["display", "FancyDisplay@0,8"] == "3.90 V"

@@ -44,7 +44,7 @@ struct Inert : Stream, InertMark {
         alignas(16) static char zeros[4096];
         if constexpr (std::is_function_v<T>) return nullptr;
         else if constexpr (std::is_convertible_v<Inert *, Plain *> && !std::is_void_v<Plain>) return new Inert(*this);
-        else if constexpr (std::is_convertible_v<Plain *, Inert *>) return &the<Plain>();
+        else if constexpr (std::is_convertible_v<Plain *, Inert *>) return new Plain();  // the sketch may delete it
         else return (T *)zeros;
     }
     // Libraries disagree on whether success is 0 or 1, so a call that succeeded equals both. Only NULL is a long.
@@ -96,6 +96,8 @@ struct Inert : Stream, InertMark {
     template <class T> bool available(const T &) { return available(); }
     template <class... A> Inert read(Arg, HIL_PARAMETERS) { return hil_call("read", false, {}); }
     template <class... A> Inert write(Arg first, HIL_PARAMETERS) { return hil_call("write", true, {first, a, b}); }
+    size_t print(const char *text) { return Print::print(text); }
+    size_t println(const char *text) { return Print::println(text); }
     template <class... A> size_t print(const A &...values) { return hil_print(0, values...); }
     template <class... A> size_t println(const A &...values) { return print(values...) + Print::println(); }
     template <class... A> auto hil_print(int, const A &...values) -> decltype(std::declval<Print &>().print(values...)) {

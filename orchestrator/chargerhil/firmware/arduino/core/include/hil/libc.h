@@ -7,6 +7,9 @@ template <class To, class... A> int hil_sprintf(To &&to, const char *format, A..
         if (text.size() >= sizeof to) hil::crash("sprintf wrote past the end of its buffer");
     return hil::copy_text((char *)to, text.size() + 1, text);
 }
+template <class... A> int hil_sprintf(void *to, const char *format, A... arguments) {  // for `char to[n]`
+    return hil_sprintf((char *)to, format, arguments...);
+}
 template <class... A> int hil_snprintf(void *to, size_t room, const char *format, A... arguments) {
     return hil::copy_text((char *)to, room, hil::format(format, {hil::Arg(arguments)...}));
 }

@@ -48,15 +48,16 @@ class Print {
     template <class T, HIL_IF(hil::is_inert<T>)> size_t print(const T &, int = 0) { return print(0); }
 
     size_t println() { return write("\r\n"); }
+    size_t println(const char *value) { return println<const char *>(value); }  // no template takes `char text[n]`
     template <class... A> size_t println(const A &...value) {
         size_t size = print(value...);
         return size + println();
     }
     // libc.h renames every call of printf and vprintf.
-    template <class... A> size_t hil_printf(const String &format, const A &...values) {
+    template <class... A> size_t hil_printf(const String &format, A... values) {
         return text(hil::format(format.c_str(), {hil::Arg(values)...}));
     }
-    template <class... A> size_t printf_P(const String &format, const A &...values) { return hil_printf(format, values...); }
+    template <class... A> size_t printf_P(const String &format, A... values) { return hil_printf(format, values...); }
     size_t hil_vprintf(const char *format, va_list values) { return text(hil::format(format, values)); }
 };
 

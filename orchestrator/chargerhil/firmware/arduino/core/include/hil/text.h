@@ -45,6 +45,9 @@ class String {
     const char *end() const { return c_str() + length(); }
 
     bool concat(const char *more, unsigned size) { return text.append(more, size), true; }
+    bool concat(const char *more) { return concat(String(more)); }
+    String &operator+=(const char *more) { return concat(more), *this; }
+    String operator+(const char *more) const { return *this + String(more); }
     template <class T> bool concat(const T &more) { return text += String(more).text, true; }
     template <class T> String &operator+=(const T &more) { return concat(more), *this; }
     template <class T> String operator+(const T &more) const { return from(text + String(more).text); }

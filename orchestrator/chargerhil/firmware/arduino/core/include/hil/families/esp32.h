@@ -47,7 +47,7 @@ inline const char *esp_err_to_name(int error) { return error ? "ESP_FAIL" : "ESP
 #define ESP_LOGV(tag, ...) log_v(__VA_ARGS__)
 
 namespace hil {
-template <class... A> std::string format_of(const char *text, const A &...values) { return format(text, {Arg(values)...}); }
+template <class... A> std::string format_of(const char *text, A... values) { return format(text, {Arg(values)...}); }
 inline const char *file_name(const char *path) { return strrchr(path, '/') ? strrchr(path, '/') + 1 : path; }
 inline uint32_t cpu_mhz = F_CPU / 1000000;
 }  // namespace hil
