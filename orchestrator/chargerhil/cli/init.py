@@ -63,9 +63,7 @@ def _describe(source: Path, folder: Path, chip: str | None) -> None:
 
     schemas = schema_files()
     refuse_taken(folder, ["product.yaml", *schemas])
-    print(
-        printable(f"Running {source} to see what it reads and shows. This takes under a minute."), flush=True
-    )
+    print(printable(f"Running {source} to see what it reads and shows. This can take a minute."), flush=True)
     draft = survey(source, folder)
     text, product = draft.text(chip), _quoted(folder, "/product.yaml")
     write_project(folder, {"product.yaml": text} | schemas)

@@ -185,7 +185,7 @@ def _note_failure(result: RunResult, job: Job, failure: ExpectationFailed) -> No
 
 def _note_health(result: RunResult, health: Health) -> None:
     result.overruns, result.worst_lag_ms, result.inert = health.overruns, health.worst_lag_ms, health.inert
-    result.warnings += health.warnings
+    result.warnings += health.warnings + health.hints * (result.verdict == "fail")
     if told := health.description:
         result.versions |= {"firmware": told.version, "platform": told.platform, "board": told.serial_number}
 

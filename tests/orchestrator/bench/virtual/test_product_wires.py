@@ -65,3 +65,10 @@ def test_the_boards_tolerances_follow_the_corner(tmp_path, corner, volts):
     tolerances = {"divider": "2%", "adc_gain": "1%", "reference": "3%", "adc_offset": "20mV"}
     read_v = reading(tmp_path, {"vbat": HALF}, {}, corner=corner, tolerances=tolerances)
     assert read_v == pytest.approx(volts, abs=0.003)
+
+
+@pytest.mark.parametrize(("volts", "is_told"), [("0V..4V", False), ("5V..", True)])
+def test_a_failure_names_the_unwired_pins_that_were_read(tmp_path, volts, is_told):
+    name = product(tmp_path, READS.format(level=True), reports=AT_PIN)
+    result, _ = run_scenario(tmp_path, scenario({"expect": {"dut.at_pin": volts}}, product=name))
+    assert result.warnings == ["the firmware read pin A0, which `wiring` does not name"] * is_told

@@ -19,7 +19,7 @@ _LONGEST_AWAKE_S = 3700
 _FIRST_V = 1.9  # a healthy cell, halved
 _SLICE_NS, _SETTLE_S = 50_000_000, 20
 _DISCOVERY_CPU_S, _TRIAL_CPU_S = 6.0, 0.3
-_ALL_WALL_S, _SPARE_WALL_S = 55.0, 20.0
+_ALL_CPU_S, _SPARE_CPU_S = 45.0, 18.0
 _LONGEST_TEXT, _MOST_TEXTS = 2000, 400
 
 
@@ -65,20 +65,21 @@ class Probe:
         self._trials: list[tuple[Setting, Seen]] = []
         self._trial_cpu_s = _TRIAL_CPU_S
         self._firmware = open_firmware(product, self, 0)
-        self._deadline_s = time.monotonic() + _ALL_WALL_S
+        self._is_process = product.firmware is not None and product.firmware.type == "arduino"
+        self._deadline_s = self._spent_s() + _ALL_CPU_S
 
     @property
     def has_time(self) -> bool:
         """Whether there is time for trials that can be done without."""
-        return time.monotonic() < self._deadline_s - _SPARE_WALL_S
+        return self._spent_s() < self._deadline_s - _SPARE_CPU_S
 
     def discover(self, setting: Setting | None = None, is_quick: bool = False) -> Seen:
         """Run until it has read an ADC and nothing new has come for a while. It is kept if it read one."""
-        self._idle_v, began_s, news_cpu_s, news_s = _FIRST_V, time.process_time(), 0.0, 0.0
+        self._idle_v, began_s, news_cpu_s, news_s = _FIRST_V, self._spent_s(), 0.0, 0.0
         for seen in self.run(setting or Setting(), LONGEST_S, _TRIAL_CPU_S if is_quick else _DISCOVERY_CPU_S):
             if seen.news_s > news_s:
-                news_s, news_cpu_s = seen.news_s, time.process_time() - began_s
-            is_dear = time.process_time() - began_s > news_cpu_s + _DISCOVERY_CPU_S / 3
+                news_s, news_cpu_s = seen.news_s, self._spent_s() - began_s
+            is_dear = self._spent_s() - began_s > news_cpu_s + _DISCOVERY_CPU_S / 3
             if seen.analog and (is_dear or seen.now_s > max(2 * news_s, news_s + 6 * _SETTLE_S)):
                 break
             if seen.now_s > _LONGEST_AWAKE_S and "deep_sleep" not in seen.states:
@@ -104,12 +105,10 @@ class Probe:
         self._seen = Seen()  # halting releases the pins, which is no part of any trial
         self._firmware.halt()
         self._seen = seen = Seen()
-        now_ns, end_s = 0, time.process_time() + cpu_s
-        # A sketch's own time is another process's, so the wall clock bounds it too.
-        deadline_s = min(self._deadline_s, time.monotonic() + 1 + 3 * cpu_s)
+        now_ns, end_s = 0, self._spent_s() + cpu_s
         self._firmware.boot(0, 0)
         while seen.now_s < most_s and not (seen.trouble or "ended" in seen.states):
-            if time.process_time() > end_s or time.monotonic() > deadline_s:
+            if self._spent_s() > min(end_s, self._deadline_s):
                 return
             seen.fresh.clear()
             try:
@@ -200,6 +199,10 @@ class Probe:
 
     def note_inert(self, name: str) -> None:
         """A run lists them."""
+
+    def _spent_s(self) -> float:
+        """CPU time, so that a busy machine learns as much. A sketch's own is out of sight."""
+        return time.monotonic() if self._is_process else time.process_time()
 
     def _take_console(self, now_ns: int) -> None:
         has_paused = now_ns - self._printed_ns > PAUSE_NS or "ended" in self._seen.states
