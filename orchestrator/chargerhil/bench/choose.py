@@ -24,7 +24,9 @@ def choose_bench(name: str) -> Bench:
             name, None, "no such bench file; --bench takes virtual, auto, a bench file, a port or a URL"
         )
     file = load_bench_file(Path(name))
-    return bench_on(file.port, file)
+    bench = bench_on(file.port, file)
+    bench.file_path = name
+    return bench
 
 
 def bench_on(port: str, file: BenchFile | None = None, name: str = "") -> Bench:

@@ -70,6 +70,7 @@ class Bench(ABC):
     """Use it in a `with` block: a real one is owned from the first run until the block ends."""
 
     name: str
+    file_path = ""  # of the bench file that chose it
 
     @abstractmethod
     def start(self, case: Case, circuit: Circuit, needs: Needs, seed: int) -> Rig:

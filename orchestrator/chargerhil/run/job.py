@@ -139,6 +139,8 @@ def run_job(
     if job.case.skip_reason:
         return job.result(bench.name, "skip", job.case.skip_reason)
     result, health, run = job.result(bench.name), Health(), None
+    if bench.file_path and isinstance(job.case.product.file.firmware, SerialSection):
+        result.reproduce = command_line(job.command("--bench", bench.file_path))
     began_s = time.monotonic()
     try:
         with started(job, bench, out_dir / job.folder if out_dir else None, health=health) as run:

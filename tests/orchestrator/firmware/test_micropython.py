@@ -277,6 +277,18 @@ def test_threads_take_turns_and_share_a_lock(main):
     assert seconds(bench.states) == [(5, "ended")]
 
 
+def test_a_thread_that_is_still_running_stops_with_the_board(main):
+    forever = "def nap():\n    while True: time.sleep(1)\n"
+    bench = main(f"import _thread, time\n{forever}_thread.start_new_thread(nap, ())\nprint('up')\nnap()")
+    assert bench.run(3 * S) == ["up"]
+    bench.firmware.halt()
+
+
+def test_the_bootloader_ends_the_program(main):
+    bench = main("import machine\nmachine.bootloader()\nprint('still here')")
+    assert (bench.run(S), seconds(bench.states)) == ([], [(0, "ended")])
+
+
 def test_a_ports_own_name_is_an_error_until_it_is_made_inert(main):
     source = "from machine import Magic\nprint(bool(Magic(1).begin()))"
     with pytest.raises(ProductError, match="does not simulate machine.Magic.*inert"):

@@ -213,3 +213,16 @@ def test_the_mean_draw_counts_short_wakings(tmp_path, limit, expected):
 def test_many_short_waits_add_up(tmp_path):
     trace = passing(tmp_path, scenario({"repeat": {"times": 20_000, "steps": [{"wait": "3ms"}]}}))
     assert trace[-1]["time_s"] == 60
+
+
+@pytest.mark.parametrize(("looks", "warnings"), [(30, 1), (999, 0)])
+def test_a_variable_that_nothing_keeps_fresh_gives_a_warning(tmp_path, looks, warnings):
+    code = f"""
+        adc, status = analogio.AnalogIn(board.A0), "charging"
+        for second in range(999):
+            volts = adc.value if second < {looks} else volts
+            time.sleep(1)
+    """
+    keys = {"reports": {"status": {"variable": "status"}}, "wiring": {"vbat": {"pin": "A0", "divider": 0.5}}}
+    result = verdict(tmp_path, code, HOLDS, keys=keys, start={"vin": "5V"})
+    assert (result.verdict, sum("may be stale" in text for text in result.warnings)) == ("pass", warnings)

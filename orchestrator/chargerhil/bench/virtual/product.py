@@ -19,6 +19,8 @@ from chargerhil.firmware.events import (
 )
 from chargerhil.firmware.kinds import open_firmware
 
+_LONG_NEGLECT_S = 60
+
 
 class VirtualProduct:
     """Implements `Pins`. `pins_changed` asks the bench to take its outputs and `draw_a` at the next tick."""
@@ -38,7 +40,7 @@ class VirtualProduct:
         self.variables = tuple(
             dict.fromkeys(each.variable for each in file.reports.values() if each.variable)
         )
-        self.now_ns = 0
+        self.now_ns = self._heeded_ns = 0
         self.draw_a = 0.0
         self.events: deque[ProductEvent] = deque()
         self.inert: dict[str, None] = {}
@@ -64,7 +66,19 @@ class VirtualProduct:
     @property
     def warnings(self) -> list[str]:
         """What a verdict may not show."""
-        return self._wires.warnings
+        return self._wires.warnings + self._unheeded()
+
+    def _unheeded(self) -> list[str]:
+        """A variable, a light or a screen goes on showing its value after the code behind it has hung."""
+        refresh = self._file.refresh
+        if (refresh and not refresh.period_s) or not self._wanted - {"console", "sent"}:
+            return []
+        longest_s = max(_LONG_NEGLECT_S, 2 * refresh.period_s if refresh else 0)
+        if self._power.state != "awake" or self.now_ns - self._heeded_ns <= longest_s * 1e9:
+            return []
+        return [
+            f"the firmware has read no wired pin since {self._heeded_ns / 1e9:.0f} s, so reports may be stale"
+        ]
 
     @property
     def hints(self) -> list[str]:
@@ -142,6 +156,8 @@ class VirtualProduct:
             self._forget()  # the last words before a crash matter too
             raise
         finally:
+            if self._wires.was_read or self._power.state != "awake":
+                self._heeded_ns, self._wires.was_read = self.now_ns, False
             if self._has_news or self.now_ns >= due_ns:
                 self._catch_up()
 

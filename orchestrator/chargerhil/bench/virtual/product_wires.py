@@ -24,7 +24,7 @@ class Wires:
     """It reads the DACs' outputs, never the model. Its owner keeps `vdd_v` and `driven` up to date."""
 
     def __init__(self, file: ProductFile, hardware: VirtualHardware, seed: int, corner: str) -> None:
-        self.vdd_v = file.vdd_v
+        self.vdd_v, self.was_read = file.vdd_v, False
         self.driven: dict[str, bool | None] = {}  # by the pin's name in upper case
         self._hardware, self._wiring = hardware, file.wiring
         self._random = random.Random(seed)
@@ -76,7 +76,7 @@ class Wires:
         if reader is None:
             self._unwired[pin] = None
             return self.vdd_v * (pull == "up") if pull else self._random.uniform(0, self.vdd_v)
-        volts = reader(pull)
+        volts, self.was_read = reader(pull), True
         return 0.0 if volts < 0 else volts if volts < self.vdd_v else self.vdd_v
 
     def read_adc_v(self, pin: str, pull: Pull = None) -> float:

@@ -13,7 +13,7 @@ from chargerhil.firmware.python.buses import as_bytes, fill
 from chargerhil.firmware.python.runtime import Bound, Factory, Runtime
 from chargerhil.firmware.python.system import Memory
 
-_INERT = "I2S I2CTarget DAC TouchPad SDCard SD USBDevice Counter Encoder CAN bootloader mem_backup wake_pins"
+_INERT = "I2S I2CTarget DAC TouchPad SDCard SD USBDevice Counter Encoder CAN mem_backup wake_pins"
 _CONSTANTS = {"IDLE": 1, "SLEEP": 2, "DEEPSLEEP": 4, "TOUCHPAD_WAKE": 5, "ULP_WAKE": 6, "WLAN_WAKE": 7}
 
 
@@ -57,6 +57,7 @@ def _machine(runtime: Runtime) -> ModuleType:
         "SoftI2C": kinds["I2C"],
         "SoftSPI": kinds["SPI"],
         "bitstream": lambda pin, encoding, timing, data: write_pixels(runtime, pin, bytes(data), "GRB"),
+        "bootloader": lambda *_: machine.end("done"),
         "disable_irq": disable_irq,
         "enable_irq": lambda state=False: None if state else machine.allow_handlers(),
         "freq": freq,

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Literal, NoReturn, TypeVar
 
@@ -71,7 +71,8 @@ class Machine:
         self.progress.stop()
         for each in filter(None, (*self.threads, self._program)):
             each.parent = getcurrent()
-            each.throw(Halted)
+            with suppress(Halted):  # a thread does not catch it
+                each.throw(Halted)
 
     @property
     def frame(self) -> FrameType | None:
