@@ -116,6 +116,14 @@ MUTANTS = {
         "    time.sleep(POLL_S)",
         "    while supervisor.ticks_ms() < now_ms + 100:\n        time.sleep(POLL_S / 4)",
     ),
+    "hangs after 90 minutes": bug(
+        node,
+        "soak",
+        "hangs",
+        CODE,
+        "    polls += 1\n",
+        "    polls += 1\n    time.sleep(1e6 * (polls > 54000))\n",
+    ),
     # What the datasheets warn of
     "temperature fault is full": bug(
         node, "hot-cell", "full-while-paused", LOGIC, "    return FAULT\n", "    return FULL\n"

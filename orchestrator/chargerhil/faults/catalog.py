@@ -65,6 +65,10 @@ _FINDINGS = [
         "Two times are compared directly. Compare their difference, in unsigned or masked arithmetic.",
     ),
     Finding(
+        "hangs", "Stops following the battery after a long run", 66,
+        "Something builds up or overflows, or a wait never ends.",
+    ),
+    Finding(
         "silent", "Makes no report", 62,
         "The report's pattern does not match, or the firmware looks less often than `reaction_time` "
         "or `refresh` says.",
@@ -74,7 +78,7 @@ _FINDINGS = [
         "vbat-wrong", "Reports the wrong voltage", 60,
         "A wrong divider ratio or ADC reference, a divider that is not switched on, or a reading "
         "that is not renewed.",
-        ["percent-wrong", "early-shutdown", "off-on-charger", "low-wrong"],
+        ["percent-wrong", "early-shutdown", "off-on-charger", "low-wrong", "hangs"],
     ),
     Finding(
         "no-warning", "Gives no warning before the cell is empty", 58,
@@ -92,6 +96,7 @@ _FINDINGS = [
     Finding(
         "percent-wrong", "Shows a percentage far from the true charge", 40,
         "The curve is another chemistry's, is not clamped at its ends, or is not looked up again.",
+        ["hangs"],
     ),
     Finding(
         "low-wrong", "Warns of a low cell with charge left", 35,
@@ -158,9 +163,15 @@ def status_id(word: str, situation: str) -> str:
 
 def check_accepted(product: Product) -> None:
     """A misspelt finding would accept nothing, and the failure would not say why."""
-    for finding_id in product.file.accept.keys() - _ALL.keys():
+    for given in product.file.accept:
         assert product.document
-        raise product.document.error(("accept", finding_id), unknown("finding", finding_id, list(_ALL)))
+        if given == "crash":
+            cause = (
+                "that would accept every crash; give the one that a run names, such as crash-indexerror-code"
+            )
+            raise product.document.error(("accept", given), cause)
+        if given not in _ALL and not given.startswith("crash-"):
+            raise product.document.error(("accept", given), unknown("finding", given, list(_ALL)))
 
 
 def _status_finding(word: str, situation: str) -> Finding:
@@ -171,7 +182,7 @@ def _status_finding(word: str, situation: str) -> Finding:
         ["*-without-cell"] if situation == "without-cell" else [same_word, "chatter", "flicker-without-cell"]
     )
     if situation in _ORDINARY:
-        explains += [*(f"*-{each}" for each in _ORDINARY), "flicker", "endless-charge"]
+        explains += [*(f"*-{each}" for each in _ORDINARY), "flicker", "endless-charge", "hangs"]
         explains += _MISLED.get(status_id(word, situation), [])
     elif situation != "without-cell":
         explains[:1] = [status_id(word, each) for each in _SITUATIONS if each not in _ORDINARY]

@@ -26,7 +26,7 @@ def diagnose(failure: Failure, named: str, check: Check | None, subject: Subject
         failure = replace(failure, values=failure.values | failure.lapsed | {"mcu": "awake"})
     values = failure.values
     if failure.kind == "crash":
-        return _titled("crash", f"Crashes ({_first_line(failure.seen)})")
+        return _crash(failure.seen)
     if failure.kind == "restart":
         return finding("boot-loop" if _number(values.get("vbat")) < subject.may_stop_v else "restart")
     if named and signal not in _REPORTS and values.get("mcu") != "ended":
@@ -81,8 +81,19 @@ def _titled(finding_id: str, title: str) -> Finding:
     return replace(finding(finding_id), title=title)
 
 
-def _first_line(text: str) -> str:
-    return re.sub(r"^.*?crash\w*: ", "", text.strip().partition("\n")[0])[:80]
+def _crash(text: str) -> Finding:
+    """Its id has the kind of crash and the innermost place, but no line, which any edit would move."""
+    what = re.sub(r"^.*?crash\w*: ", "", text.strip().partition("\n")[0])[:80]
+    kind = re.findall(r"[A-Za-z]+", re.split(r"[:,(]| at | in ", what)[0])[:4]
+    places = (
+        re.findall(r'(\w+)\.py", line \d+, in <?(\w+)', text)[-1:] or re.findall(r"(\w+)\.\w+:\d()", text)[:1]
+    )
+    place = [word for each in places for word in each if word not in ("", "module")]
+    return replace(
+        finding("crash"),
+        id="-".join(["crash", *(kind or ["other"]), *place]).lower(),
+        title=f"Crashes ({what})",
+    )
 
 
 def _number(value: float | str | None) -> float:

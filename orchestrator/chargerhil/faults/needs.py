@@ -28,6 +28,7 @@ def _reports(subject: Subject) -> Causes:
     is_unmapped = status and status.is_light and not status.map
     causes["status"].append((is_unmapped, "the status report has no `map` from patterns to meanings"))
     return causes | {
+        "no_status": [(status, "the product has a `status` under `reports`")],
         "exact_percent": [*causes["percent"], (percent and percent.map, "dut.percent shows only ranges")],
         "low_clears": [*causes["low"], (not subject.can_say("low", "no"), "dut.low has no way to say no")],
     }
@@ -128,7 +129,7 @@ def _power(subject: Subject) -> Causes:
             (not starts_cleanly(subject), "its own start dips a flat cell to the brown-out"),
         ],
         "switched_load": [state, (not switched_loads_a(subject), "no wire has a `load`")],
-        "load": [(not file.load_a, "the product gives no `load`")],
+        "run_down": [(not (file.load_a or subject.senses_cell), "the product gives no `load`")],
         "sleep_load": [
             (
                 not (knows_draw or switched_loads_a(subject)),

@@ -145,9 +145,7 @@ class Check:
                 "to demand 'fault', name it in the `map` of the status report"
             )
             return {CHARGING}
-        is_closed = (
-            report.map.keys() >= {"on", "off"} if report.pin else report.map and report.source != "console"
-        )
+        is_closed = report.map.keys() >= {"on", "off"} if report.pin else report.map and _is_coded(report)
         if is_closed and not vocabulary & acceptable:
             nearest = (CHARGING,) * situation.moment.chrg_low + (DISCHARGING, FULL)
             shown = next((status for status in nearest if status in vocabulary), situation.truth)
@@ -171,6 +169,14 @@ class Check:
     def _note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+
+def _is_coded(report: Report) -> bool:
+    """Whether it shows only lights, flags or numbers, and so can say nothing that its map leaves out."""
+    is_flag = report.variable and all(
+        shown.isdigit() or shown.lower() in ("true", "false") for shown in report.map
+    )
+    return bool(report.is_light or is_flag)
 
 
 def _vocabulary(report: Report) -> set[str]:

@@ -12,6 +12,7 @@ from chargerhil.faults.figures import figures_of
 from chargerhil.faults.fitting import OPTIONS, Fitted
 from chargerhil.faults.habits import habit_behind
 from chargerhil.faults.sources import Data, read_source
+from chargerhil.faults.states import never_stopped
 from chargerhil.faults.subject import Subject
 from chargerhil.faults.tailor import Tailor
 from chargerhil.results.model import Failure, Finding, RunResult
@@ -93,7 +94,23 @@ class _Inquiry:
         if blamed_signal(failure) == "dut.status" and any(FLOATED in each for each in result.warnings):
             return finding("floating-pin")
         check = self._fitted.checks.get(_place(failure))
-        return diagnose(failure, "" if named == "clock-wrap" else named, check, self._subject)
+        found = diagnose(failure, "" if named == "clock-wrap" else named, check, self._subject)
+        if found.id == "off-on-charger" and self._was_off_unplugged(failure):
+            return finding("early-shutdown")
+        return found
+
+    def _was_off_unplugged(self, failure: Failure) -> bool:
+        """Whether it had stopped already when the plug went in."""
+        steps = self._fitted.data["steps"][: _place(failure)]
+        plugs = [place for place, step in enumerate(steps) if step.get("set", {}).get("vin", "0V") != "0V"]
+        if (
+            not plugs
+            or "vin" in self._fitted.data["start"]
+            or "no-cut-off" in map(self._mark, range(plugs[0]))
+        ):
+            return False
+        before = steps[: plugs[0]] + never_stopped("1s", self._subject)
+        return self._run(self._fitted.data | {"steps": before}, False).failure is not None
 
     def _has_met_early_wrap(self, result: RunResult) -> bool:
         """CircuitPython's ticks wrap a minute after each start, in any scenario that lasts so long."""
@@ -125,7 +142,10 @@ class _Inquiry:
         return replace(result, verdict="pass", accepted=accept[first.finding.id], **kept)
 
     def _named(self, failure: Failure) -> str:
-        return str(self._fitted.marks.get(_place(failure), {}).get("finding", ""))
+        return self._mark(_place(failure))
+
+    def _mark(self, place: int) -> str:
+        return str(self._fitted.marks.get(place, {}).get("finding", ""))
 
     def _run(self, data: Data, keeps_files: bool) -> RunResult:
         return self._rerun(self._tailor.case(self._name, replace(self._fitted, data=data)), keeps_files)

@@ -82,6 +82,7 @@ def _volts(subject: Subject) -> dict[str, Any]:
 def _times(subject: Subject) -> dict[str, Any]:
     """In real time a long wait is cut short. Firmware that must be made to look gets no time to spare."""
     reaction_s, is_real = subject.reaction_s, subject.is_real
+    is_slow = is_real or (subject.file.firmware is not None and subject.file.firmware.type == "avr")
     shelf_s = min(max(600 if is_real else 3600, 10 * reaction_s), MONTH_S)
     seconds = {
         "dwell": reaction_s if subject.prompt else max(25, reaction_s + 1),
@@ -92,6 +93,7 @@ def _times(subject: Subject) -> dict[str, Any]:
         "long_watch": max(60 if is_real else 180, 3 * reaction_s),
         "longest_sleep": max(900 if is_real else 25 * 3600, 2 * reaction_s),
         "measuring": max(60, (10 if subject.sleeps else 2) * reaction_s),
+        "soak": max(600 if is_slow else 3600, 2 * reaction_s),
         "eight_looks": 8 * reaction_s,
         "month": shelf_s,
     }
@@ -147,6 +149,7 @@ def _draws(subject: Subject) -> dict[str, Any]:
     resting_a += _divider_a(divider, subject.may_stop_v) if divider and not divider.enable else 0
     return {
         "resting_draw": f"..{written(1.02 * resting_a + min(switched_loads_a(subject), default=0) / 2, AMP)}",
+        "most_boots": 40 if file.restarts == "allowed" else 4,  # its own restarts count too
         "heavy_load_on": {f"dut.{wire}": "on"},
         "power_button": {f"dut.{button}": "on"},
     }

@@ -97,6 +97,11 @@ class RunResult:
         return "accepted" if self.accepted else self.verdict
 
     @property
+    def is_unchecked(self) -> bool:
+        """Whether it ended in an accepted crash or restart, and so shows nothing good of the firmware."""
+        return bool(self.accepted and self.failure and self.failure.kind in ("crash", "restart"))
+
+    @property
     def title(self) -> str:
         """The name, with the corner unless that is typical."""
         return self.name if self.corner == "typ" else f"{self.name} [{self.corner}]"
@@ -111,6 +116,6 @@ def tally(results: Sequence[RunResult]) -> str:
 
 
 def exit_status(results: Sequence[RunResult]) -> int:
-    """3 for a bench's failure, then 1 for the firmware's, then 2 if nothing ran."""
-    verdicts = {result.verdict for result in results}
+    """3 for a bench's failure, then 1 for the firmware's, then 2 if nothing was seen to pass."""
+    verdicts = {result.verdict for result in results if not result.is_unchecked}
     return 3 if "error" in verdicts else 1 if "fail" in verdicts else 0 if "pass" in verdicts else 2

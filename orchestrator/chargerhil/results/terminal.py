@@ -10,7 +10,7 @@ from pathlib import PurePath
 
 from chargerhil.files.text import printable
 from chargerhil.results.findings import Group, figure_lines, group_findings, inert_parts
-from chargerhil.results.model import RunResult
+from chargerhil.results.model import RunResult, exit_status
 
 _COLOURS = {"pass": 32, "accepted": 36, "fail": 31, "error": 35, "skip": 33}
 _WORDS = {"accepted": "KNOWN"}
@@ -64,6 +64,8 @@ class Terminal:
         lines = [f"Accepted: {each.heading}. {each.accepted}" for each in groups if each.accepted]
         lines += _library_notes([each for each in results if self._is_summed_up(each)])
         lines += figure_lines(results)
+        if exit_status(results) == 2 and any(each.is_unchecked for each in results):
+            lines.append("Nothing passed: every run ended in an accepted crash or restart.")
         if inert := inert_parts(results):
             lines.append(f"Inert, so not tested: {', '.join(inert)}")
         for message, count in self._errors.items():

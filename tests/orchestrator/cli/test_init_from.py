@@ -125,6 +125,19 @@ def test_pins_that_are_read_only_under_another_pins_level(tmp_path):
     assert passes(product, "plug-in", "charge-to-full", "unplug-when-full", "open-prog")
 
 
+def test_json_on_the_console(tmp_path):
+    code = """
+        import json, time, machine
+        while True:
+            volts = machine.ADC(26).read_u16() * 6.6 / 65535
+            print(json.dumps({"field1": 20.5, "field2": round(volts, 2), "low": volts < 3.4}))
+            time.sleep(1)
+    """
+    data, product = learnt(tmp_path, write(tmp_path / "main.py", code))
+    assert data["reports"]["low"]["console"] == r'"low": (\w+)'
+    assert passes(product, "voltage-reading", "low-warning")
+
+
 def test_a_sketch(tmp_path):
     require_tool("c++")
     data, product = learnt(tmp_path, write(tmp_path / "fw" / "fw.ino", SKETCH).parent)

@@ -8,7 +8,7 @@ import pytest
 from chargerhil.faults.catalog import finding
 from chargerhil.faults.sources import read_source
 from chargerhil.results.findings import group_findings
-from chargerhil.results.model import RunResult
+from chargerhil.results.model import RunResult, exit_status
 from tests.support.cli import chargerhil
 from tests.support.library import run_library
 from tests.support.mutants import LOGGER, mutated_product
@@ -84,6 +84,31 @@ def test_accepting_no_cut_off_leaves_the_rest_of_a_journey_judged(tmp_path):
     code = tmp_path / "code.py"
     code.write_text(code.read_text().replace("volts * 1000,", "volts * 1000 - 300 * plugged,"))
     assert run_library(product, ["wake-on-plug"])["wake-on-plug"].finding.id == "vbat-wrong"
+
+
+def test_accepting_a_crash_accepts_no_other_and_is_no_pass_by_itself(tmp_path):
+    def run(statement):
+        accept = {"crash-indexerror-code": "it is known"}
+        product = plain_product(tmp_path, "SD8058", "chrg", code=f"{statement}\n{CODE}", accept=accept)
+        return run_library(product, ["plug-in"])["plug-in"]
+
+    known, new = run("[][0]"), run("1 / 0")
+    assert (known.outcome, new.outcome, new.finding.id) == (
+        "accepted",
+        "fail",
+        "crash-zerodivisionerror-code",
+    )
+    assert exit_status([known]) == 2 and exit_status([known, run("")]) == 0
+
+
+def test_a_cut_off_that_is_too_high_is_named_for_that(tmp_path):
+    def run(volts, *names):
+        code = CODE.replace("vbat < 3.1", f"vbat < {volts}").replace("flat_s > 5", "flat_s > 1")
+        return run_library(plain_product(tmp_path, "SD8058", "chrg vbat vin", poll_s=0.5, code=code), names)
+
+    assert run(3.65, "clock-wrap")["clock-wrap"].finding.id == "early-shutdown"
+    assert "of this cell's charge left" in run(3.59, "run-time")["run-time"].warnings[0]
+    assert not run(3.3, "run-time")["run-time"].warnings
 
 
 def test_a_misspelt_acceptance_is_refused(tmp_path):

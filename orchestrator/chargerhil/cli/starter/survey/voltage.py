@@ -200,11 +200,26 @@ def _add_warning(draft: Draft, flat: Seen, half: Seen) -> None:
     for name, value in flat.variables.items():
         if value is True and half.variables.get(name) is False and _has(pattern, name):
             return draft.report("low", Clue("variable", name))
+    for (source, _), text in flat.texts.items():
+        for label, word in re.findall(r"""(["']?\w+["']?\s*[:=]\s*["']?)(?=(\w+))""", text):
+            clue = Clue(source, literal(label) + r"(\w+)")
+            if (
+                _has(pattern, label)
+                and word.lower() in ("true", "yes", "1")
+                and clue.shown(half)[-1:] not in ([], [word])
+            ):
+                return draft.report("low", clue)
     for source, shape in flat.texts.keys() - half.texts.keys():
         phrase = next((part.strip() for part in shape.split("#") if _has(pattern, part)), "")
         if phrase and not any(phrase in other for _, other in half.texts) and "low" not in draft.reports:
             otherwise = {"otherwise": "no"} if source == "display" else {}
-            draft.report("low", Clue(source, f"({literal(phrase)})"), map={phrase: "yes"}, **otherwise)
+            draft.report(
+                "low",
+                Clue(source, f"({literal(phrase)})"),
+                "shown only when flat",
+                map={phrase: "yes"},
+                **otherwise,
+            )
     return None
 
 
