@@ -133,7 +133,7 @@ class Sources:
         own = self._library_of.get(within)
         if is_quoted and (found := self._find(name, [within.parent], own)):
             return found
-        if name in table["standard"].split() or re.fullmatch(r"[a-z_]+", name):
+        if name in table["standard"].split() or re.fullmatch(r"(?!fstream|filesystem)[a-z_]+", name):
             return Absent("standard", name)
         if found := self._find(name, self.project.include_folders, None):
             return found

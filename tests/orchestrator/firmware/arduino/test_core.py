@@ -2,7 +2,7 @@
 
 import pytest
 
-from chargerhil.errors import FirmwareError
+from chargerhil.errors import FirmwareError, ProductError
 from tests.orchestrator.firmware.fake_pins import MS, S
 
 ESP32 = """#include <EEPROM.h>
@@ -47,6 +47,18 @@ void loop() {
       esp_sleep_enable_timer_wakeup(2e6); esp_light_sleep_start(); Serial.println(millis() / 100); break;
     case 'r': wakes++; ESP.restart();
     case 'w': esp_task_wdt_init(2, true); esp_task_wdt_add(NULL); while (true);
+    case 'L': enableLoopWDT(); break;
+    case 'D': delay(10000); break;
+    case 'R': rtc_wdt_set_time(RTC_WDT_STAGE0, 3000); rtc_wdt_enable(); enableLoopWDT(); break;
+    case 'A': esp_system_abort("bad");
+    case 'N': esp_sleep_pd_config(0, 0); esp_wifi_restore(); disableCore0WDT(); esp_restart_noos(); break;
+    case 'W': esp_int_wdt_init(); break;
+    case 'O': {
+      String path = Serial.readStringUntil('\\n');
+      FILE *file = fopen(path.c_str(), "w"); fputs("lost", file); fclose(file);
+      Serial.println(remove(path.c_str()) + !fopen(path.c_str(), "r"));
+      break;
+    }
     case 'm': {
       Preferences kept; kept.begin("app"); EEPROM.begin(8);
       Serial.printf("%d %d %d\\n", kept.getInt("n", -1), EEPROM.read(0), EEPROM.read(1));
@@ -91,6 +103,7 @@ def esp32(sketch):
         (b"*", "a wild pointer", "*wild = 1"),
         (b"[", "an index outside its array", "table[4 + zero]"),
         (b"+", "signed overflow", "LONG_MAX"),
+        (b"A", "esp_system_abort: bad", "esp_system_abort"),
         (b"o", "stack overflow", "int deeper"),
     ],
 )
@@ -131,6 +144,28 @@ def test_a_restart_is_told_with_its_cause(esp32, letter, reason, restart):
     bench = esp32(letter)
     assert bench.run(5 * S) == [f"reset {reason} wake 0 count 10 at 0"]
     assert [(ns // S, cause) for ns, cause in bench.restarts] == [restart]
+
+
+def test_the_loop_watchdog_is_fed_between_passes_and_does_not_feed_the_rtcs(esp32):
+    bench = esp32(b"L")
+    bench.run(20 * S)
+    bench.firmware.send(b"D")
+    bench.run(10 * S)
+    bench.firmware.send(b"R")
+    bench.run(10 * S)
+    assert [(round(ns / S), cause) for ns, cause in bench.restarts] == [(25, "watchdog"), (33, "watchdog")]
+
+
+@pytest.mark.parametrize(("letter", "name"), [(b"N", "esp_restart_noos"), (b"W", "esp_int_wdt_init")])
+def test_an_unmodelled_reset_or_watchdog_is_an_error(esp32, letter, name):
+    with pytest.raises(ProductError, match=rf"main.ino:\d+: {name} would reset"):
+        esp32(letter).run(S)
+
+
+def test_the_hosts_files_are_left_alone(esp32, tmp_path):
+    (tmp_path / "kept").write_text("mine")
+    assert esp32(b"O" + bytes(tmp_path / "kept") + b"\n").run(3 * S) == ["0"]
+    assert (tmp_path / "kept").read_text() == "mine"
 
 
 def test_only_what_is_committed_outlasts_the_power(esp32):

@@ -21,6 +21,7 @@
 #include "scheduler.cpp"
 #include "shown.cpp"
 #include "text.cpp"
+#include "vital.cpp"
 
 #ifdef _WIN32
 #include "windows.cpp"

@@ -6,10 +6,19 @@ using Memory = std::map<std::string, std::string>;
 struct WakePin { Trigger trigger; bool with_all_others; };
 using WakePins = std::map<int, WakePin>;
 
-struct Watchdog { Ns timeout, fed; bool counts_in_sleep; } watchdog;
+struct Watchdog { Ns timeout, fed; bool counts_in_sleep; };
+using Watchdogs = std::map<const void *, Watchdog>;
+Ns first_due = NEVER;
 Cause started_by = POWER_ON;
 int woken_by = -1;
 int64_t epoch_us;
+
+Ns due_among_watchdogs(bool in_sleep) {
+    Ns due = NEVER;
+    for (auto &[_, each] : the<Watchdogs>())
+        if (each.timeout && (each.counts_in_sleep || !in_sleep)) due = std::min(due, each.fed + each.timeout);
+    return due;
+}
 
 // The pin that ends a sleep now, or -1. `levels` holds what each was, and is brought up to date.
 int waking_pin(std::vector<Sense> &levels) {
@@ -40,8 +49,9 @@ Cause sleep_until(const char *state, Ns duration, bool interrupts_wake, bool clo
         std::vector<Sense> watched = interrupts_wake ? interrupt_levels() : std::vector<Sense>();
         watched.insert(watched.end(), levels.begin(), levels.end());
         Ns before = now();
-        skip_to(await_change(watchdog.counts_in_sleep ? std::min(until, watchdog_due()) : until, watched), clock_stops);
-        if (!watchdog.counts_in_sleep) watchdog.fed += now() - before;
+        skip_to(await_change(std::min(until, due_among_watchdogs(true)), watched), clock_stops);
+        for (auto &[_, each] : the<Watchdogs>()) each.fed += each.counts_in_sleep ? 0 : now() - before;
+        first_due = due_among_watchdogs(false);
         check_watchdog();
     }
 }
@@ -74,7 +84,7 @@ Cause nap(Nap depth, Ns duration, bool interrupts_wake) {
 }
 
 void deep_sleep(Ns duration, bool pins_stay) {
-    watchdog.timeout = 0;
+    the<Watchdogs>().clear(), first_due = NEVER;
     if (!pins_stay) release_unheld_pins();
     start_again(sleep_until("deep_sleep", duration, false, false), "wake", "");
 }
@@ -84,9 +94,18 @@ void restart(Cause cause) {
     start_again(cause, "restart", cause == WATCHDOG ? "watchdog" : "reset call");
 }
 
-void set_watchdog(Ns timeout, bool counts_in_sleep) { watchdog = {timeout, now(), counts_in_sleep}; }
-void feed_watchdog() { watchdog.fed = now(), touch(); }
-Ns watchdog_due() { return watchdog.timeout ? watchdog.fed + watchdog.timeout : NEVER; }
+void set_watchdog(Ns timeout, bool counts_in_sleep, const void *owner) {
+    the<Watchdogs>()[owner] = {timeout, now(), counts_in_sleep};
+    first_due = due_among_watchdogs(false);
+}
+
+void feed_watchdog(const void *owner) {
+    the<Watchdogs>()[owner].fed = now();
+    first_due = due_among_watchdogs(false);
+    touch();
+}
+
+Ns watchdog_due() { return first_due; }
 
 void check_watchdog() {
     if (now() >= watchdog_due()) restart(WATCHDOG);

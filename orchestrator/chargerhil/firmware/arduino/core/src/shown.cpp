@@ -111,6 +111,7 @@ void note_inert(const char *name) {
 
 // `method` is "text" for printed text.
 void call_inert(const char *part, const char *method, Args arguments) {
+    refuse_if_vital(part, method);
     note_inert(part), touch();
     if (!(start().wanted & (DISPLAY | SENT))) return;
     bool is_text = !strcmp(method, "text");

@@ -64,7 +64,7 @@ struct Inert : Stream, InertMark {
     Inert &operator++() { return *this; }
     Inert &operator++(int) { return *this; }
     Inert &operator*() const { return *(Inert *)this; }
-    Inert *operator->() const { return (Inert *)this; }
+    Inert *operator->() const { return refuse_if_vital(hil_part.name, ""), (Inert *)this; }
     const char *operator|(const char *otherwise) const { return otherwise; }
     template <class T> T operator|(const T &otherwise) const { return otherwise; }
     template <class T> Inert &operator[](const T &key) const {

@@ -52,6 +52,9 @@ void hil_before_setup() {
 }
 
 void hil_after_loop() {
+#ifdef ARDUINO_ARCH_ESP32
+    if (hil::feeds_after_loop) feedLoopWDT();
+#endif
 #ifdef HIL_HAS_serialEvent
     if (Serial.available()) serialEvent();
 #endif

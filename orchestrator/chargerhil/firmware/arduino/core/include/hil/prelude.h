@@ -41,6 +41,17 @@
 #include "helpers.h"
 #endif
 
+#ifdef __cplusplus
+extern "C" FILE *hil_fopen(const char *path, const char *mode);
+namespace std { using ::hil_fopen; }
+#else
+FILE *hil_fopen(const char *path, const char *mode);
+#endif
+#ifndef HIL_CORE
+#define fopen hil_fopen
+#define freopen(path, mode, stream) hil_fopen(path, mode)
+#endif
+
 #undef LONG_MIN
 #undef LONG_MAX
 #undef ULONG_MAX

@@ -110,8 +110,9 @@ void forget_wake_pins();
 Cause nap(Nap depth, Ns duration, bool interrupts_wake);
 [[noreturn]] void deep_sleep(Ns duration, bool pins_stay = false);
 [[noreturn]] void restart(Cause cause = SOFTWARE);
-void set_watchdog(Ns timeout, bool counts_in_sleep = false);
-void feed_watchdog();
+// Each owner has a watchdog of its own. A timeout of 0 stops it.
+void set_watchdog(Ns timeout, bool counts_in_sleep = false, const void *owner = nullptr);
+void feed_watchdog(const void *owner = nullptr);
 std::string *recall(const std::string &key);  // keys that start with "rtc" last only while there is power
 void keep(const std::string &key, const std::string &bytes);
 void forget(const std::string &key_prefix, bool whole_key);
@@ -120,6 +121,7 @@ void forget(const std::string &key_prefix, bool whole_key);
 struct Colour { uint8_t red, green, blue; };
 void note_inert(const char *name);
 void call_inert(const char *part, const char *method, Args arguments);
+void refuse_if_vital(const char *part, const char *method);
 void answer_inert(const char *part);
 Colour from_hue(double turns, int saturation, int value);
 void show_pixels(int pin, const Colour *pixels, int count, int brightness);

@@ -16,7 +16,9 @@ enum RESET_REASON { NO_MEAN, POWERON_RESET, DEEPSLEEP_RESET = 5, SW_CPU_RESET = 
 
 namespace hil {
 inline Ns wake_after = NEVER, task_watchdog = 5 * SECOND;
-inline int watched_tasks;
+inline Task *watched_tasks[32];
+inline Ns rtc_watchdog = 9 * SECOND;
+inline bool feeds_after_loop;
 inline esp_sleep_source_t pin_sources[64];
 inline int light_wake = -1;  // the Cause that ended the latest light sleep
 
@@ -69,15 +71,48 @@ inline RESET_REASON rtc_get_reset_reason(int) {
     return hil::boot_cause() == hil::POWER_ON ? POWERON_RESET : hil::boot_cause() >= hil::TIMER_WAKE ? DEEPSLEEP_RESET : SW_CPU_RESET;
 }
 
-// Any watched task's reset feeds it.
+[[noreturn]] inline void esp_system_abort(const char *why) { hil::crash(hil::lasting(std::string("esp_system_abort: ") + why)); }
+
 struct esp_task_wdt_config_t { uint32_t timeout_ms, idle_core_mask; bool trigger_panic; };
 inline esp_err_t esp_task_wdt_init(double timeout_s, bool panics) {
     hil::task_watchdog = panics ? hil::Ns(timeout_s * hil::SECOND) : 0;
-    return hil::set_watchdog(hil::watched_tasks ? hil::task_watchdog : 0), ESP_OK;
+    for (hil::Task *task : hil::watched_tasks)
+        if (task) hil::set_watchdog(hil::task_watchdog, false, task);
+    return ESP_OK;
 }
 inline esp_err_t esp_task_wdt_init(const esp_task_wdt_config_t *config) { return esp_task_wdt_init(config->timeout_ms / 1e3, config->trigger_panic); }
 #define esp_task_wdt_reconfigure esp_task_wdt_init
-inline esp_err_t esp_task_wdt_add(void *) { return hil::watched_tasks++, hil::set_watchdog(hil::task_watchdog), ESP_OK; }
-inline esp_err_t esp_task_wdt_deinit() { return hil::watched_tasks = 0, hil::set_watchdog(0), ESP_OK; }
-inline esp_err_t esp_task_wdt_delete(void *) { return --hil::watched_tasks > 0 ? ESP_OK : esp_task_wdt_deinit(); }
-inline esp_err_t esp_task_wdt_reset() { return hil::feed_watchdog(), ESP_OK; }
+inline esp_err_t esp_task_wdt_delete(void *handle) {
+    std::replace(hil::watched_tasks, std::end(hil::watched_tasks), hil::task(handle), (hil::Task *)nullptr);
+    return hil::set_watchdog(0, false, hil::task(handle)), ESP_OK;
+}
+inline esp_err_t esp_task_wdt_add(void *handle) {
+    esp_task_wdt_delete(handle);
+    *std::find(hil::watched_tasks, std::end(hil::watched_tasks) - 1, nullptr) = hil::task(handle);
+    return hil::set_watchdog(hil::task_watchdog, false, hil::task(handle)), ESP_OK;
+}
+inline esp_err_t esp_task_wdt_deinit() {
+    for (hil::Task *task : hil::watched_tasks)
+        if (task) esp_task_wdt_delete(task);
+    return ESP_OK;
+}
+inline esp_err_t esp_task_wdt_reset() { return hil::feed_watchdog(hil::current_task()), ESP_OK; }
+inline void enableLoopWDT() { hil::feeds_after_loop = true, esp_task_wdt_add(hil::main_task()); }
+inline void disableLoopWDT() { hil::feeds_after_loop = false, esp_task_wdt_delete(hil::main_task()); }
+inline void feedLoopWDT() { esp_task_wdt_reset(); }
+
+// The RTC watchdog restarts the chip at the end of its first stage.
+enum rtc_wdt_stage_t { RTC_WDT_STAGE0, RTC_WDT_STAGE1, RTC_WDT_STAGE2, RTC_WDT_STAGE3 };
+namespace hil {
+inline bool rtc_watchdog_runs;
+inline void start_rtc_watchdog(bool runs) { set_watchdog((rtc_watchdog_runs = runs) ? rtc_watchdog : 0, true, &rtc_watchdog); }
+}  // namespace hil
+inline void rtc_wdt_enable() { hil::start_rtc_watchdog(true); }
+inline void rtc_wdt_disable() { hil::start_rtc_watchdog(false); }
+inline void rtc_wdt_feed() { hil::feed_watchdog(&hil::rtc_watchdog); }
+inline esp_err_t rtc_wdt_set_stage(int, int) { return ESP_OK; }
+inline esp_err_t rtc_wdt_set_length_of_reset_signal(int, int) { return ESP_OK; }
+inline esp_err_t rtc_wdt_set_time(int stage, uint32_t timeout_ms) {
+    if (stage == RTC_WDT_STAGE0) hil::rtc_watchdog = timeout_ms * hil::MS, hil::start_rtc_watchdog(hil::rtc_watchdog_runs);
+    return ESP_OK;
+}
