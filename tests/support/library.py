@@ -4,11 +4,23 @@ import shlex
 
 from chargerhil.bench.virtual.rig import VirtualBench
 from chargerhil.faults.library import library_cases
+from chargerhil.faults.sources import source_names
 from chargerhil.files.shipped import SCENARIOS_DIR
 from chargerhil.run.job import Job, run_job
 from chargerhil.scenario.case import load_product
 from tests.orchestrator.firmware.examples import build_example
 from tests.support.cli import COMMAND
+
+LONG = (
+    "soak",
+    "endless-charge-timeout",
+    "gauge-clock-wrap",
+    "gauge-to-empty",
+    "journey",
+    "run-time",
+    "clean-stop",
+)
+QUICK = [name for name in source_names() if name not in LONG]
 
 
 def example_products(folder, is_chosen=lambda name: True):
@@ -22,7 +34,7 @@ def example_products(folder, is_chosen=lambda name: True):
 def run_library(product, names=None, corners=("typ",), bench=None):
     """Results by scenario, or by scenario and corner where there are several."""
     loaded = load_product(product)
-    references = [f"builtin:faults/{name}" for name in names] if names else ["builtin:faults"]
+    references = [f"builtin:faults/{name}" for name in names or source_names()]
     cases = [case for reference in references for case in library_cases(reference, loaded)]
     return {
         case.document.path.stem + (f" [{corner}]" if len(corners) > 1 else ""): run_job(

@@ -82,7 +82,9 @@ def _volts(subject: Subject) -> dict[str, Any]:
 def _times(subject: Subject) -> dict[str, Any]:
     """In real time a long wait is cut short. Firmware that must be made to look gets no time to spare."""
     reaction_s, is_real = subject.reaction_s, subject.is_real
-    is_slow = is_real or (subject.file.firmware is not None and subject.file.firmware.type == "avr")
+    is_slow = is_real or (
+        subject.file.firmware is not None and subject.file.firmware.type in ("avr", "process")
+    )
     shelf_s = min(max(600 if is_real else 3600, 10 * reaction_s), MONTH_S)
     seconds = {
         "dwell": reaction_s if subject.prompt else max(25, reaction_s + 1),

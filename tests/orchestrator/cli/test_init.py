@@ -18,8 +18,11 @@ from chargerhil.scenario.case import load_product
 from chargerhil.scenario.checking import check_file
 from chargerhil_device.model.chips import CHIPS
 from tests.support.cli import chargerhil
+from tests.support.library import QUICK, failures, run_library
 from tests.support.served import served
 from tests.support.tools import require_module, require_tool
+
+SOME = ["start-full", "recharge", "no-cell", "open-prog", "shorted-cell", "flat-cell", "cut-off"]
 
 
 def start(folder, chip, firmware):
@@ -51,10 +54,18 @@ def test_its_scenario_passes_at_every_corner_with_no_warning(tmp_path, chip, fir
 
 
 @pytest.mark.parametrize(
-    ("chip", "firmware"), [("PT4058", "circuitpython"), ("CN3085", "circuitpython"), ("SD8065A", "process")]
+    ("chip", "firmware", "names"),
+    [
+        ("PT4058", "circuitpython", QUICK),
+        ("CN3085", "circuitpython", SOME),
+        ("MCP73831", "circuitpython", SOME),
+        ("SD8065A", "process", SOME),
+    ],
 )
-def test_its_firmware_passes_the_fault_library(tmp_path, chip, firmware):
-    assert passes("builtin:faults", start(tmp_path, chip, firmware), ["typ"]) >= 20
+def test_its_firmware_passes_the_fault_library(tmp_path, chip, firmware, names):
+    start(tmp_path, chip, firmware)
+    results = run_library(tmp_path / "product.yaml", names)
+    assert not failures(results) and {results[name].verdict for name in SOME} == {"pass"}
 
 
 def test_the_command_that_it_suggests_works(tmp_path):

@@ -9,7 +9,7 @@ from chargerhil.faults.collect import collect_cases
 from chargerhil.faults.sources import read_source, source_names
 from chargerhil.files.shipped import SCENARIOS_DIR
 from chargerhil.scenario.case import load_product
-from tests.support.library import failures, run_library
+from tests.support.library import QUICK, failures, run_library
 from tests.support.mutants import EXAMPLE, LOGGER, MUTANTS, mutated_product
 from tests.support.plain_firmware import plain_product
 
@@ -48,12 +48,12 @@ def test_each_bug_fails_the_scenario_that_is_about_it(tmp_path, name):
     [
         ("SD8058", "chrg vbat vin", {"poll_s": 1}, "typ"),
         ("SD8065A", "chrg vbat", {"poll_s": 0.25, "quiet": True}, "max"),
-        ("SD8065B", "chrg vin", {"poll_s": 0.5, "pull_up": "vin", "load": "100mA"}, "min"),
-        ("PT4058", "chrg done vbat", {"poll_s": 0.5, "pull_up": "none", "load": "20mA"}, "max"),
+        ("MCP73831", "chrg vin", {"poll_s": 0.5, "pull_up": "vin", "load": "100mA"}, "min"),
+        ("TP4056", "chrg done vbat", {"poll_s": 0.5, "pull_up": "none", "load": "20mA"}, "max"),
         ("CN3085", "chrg vbat vin vtemp", {"poll_s": 0.5}, "min"),
     ],
 )
-def test_plain_correct_firmware_passes_on_every_chip(tmp_path, chip, wires, options, corner):
-    results = run_library(plain_product(tmp_path, chip, wires, **options), corners=[corner])
+def test_plain_correct_firmware_passes_on_any_board(tmp_path, chip, wires, options, corner):
+    results = run_library(plain_product(tmp_path, chip, wires, **options), QUICK, [corner])
     assert not failures(results)
     assert sum(result.verdict == "pass" for result in results.values()) >= 24

@@ -33,6 +33,9 @@ class Design:
     def __init__(self, chip: Chip) -> None:
         self.chip = chip
         self.is_nimh = chip.cell == "nimh"
+        self.has_sawtooth = (
+            not self.is_nimh and "no_cell_rise_v" not in chip.parameters
+        )  # on BAT, with no cell
         self.has_done, self.has_temp = "done" in chip.pins, "vtemp" in chip.pins
         r_set_ohm = min(_E12_OHMS, key=lambda ohm: abs(chip.nominal_current_a(ohm) - _CHARGE_A))
         self.current_ma = round(chip.nominal_current_a(r_set_ohm) * 1000)
@@ -86,8 +89,15 @@ class Design:
                 _millivolts("BARE_MV", float_v - _MARGIN_V, "no cell rests this high"),
             ]
         least_drop_v, most_drop_v = self._limits("recharge_drop_v")
+        full_v = float_v - most_drop_v - _MARGIN_V
+        settings.append(_millivolts("FULL_MV", full_v, "the chip has restarted by here"))
+        if not self.has_sawtooth:
+            bare_v = (self._limits("float_v")[1] + float_v + self._limits("no_cell_rise_v")[0]) / 2
+            return settings + [
+                _millivolts("RECHARGE_MV", full_v, "the same, once it is full"),
+                _millivolts("BARE_MV", bare_v, "with no cell, the chip lifts BAT past its float voltage"),
+            ]
         return settings + [
-            _millivolts("FULL_MV", float_v - most_drop_v - _MARGIN_V, "the chip has restarted by here"),
             _millivolts("TOOTH_MV", least_drop_v * 0.6, "with no cell, BAT is a sawtooth"),
             Setting("TOOTH_SAMPLES", math.ceil(self._tooth_s * 1000 / _SAMPLE_MS), "its longest period"),
         ]
@@ -99,7 +109,7 @@ class Design:
 
     @property
     def _tooth_s(self) -> float:
-        if self.is_nimh:
+        if not self.has_sawtooth:
             return 0
         return 1.1 * _C_BAT_F * self._limits("recharge_drop_v")[1] / self._limits("no_cell_drain_a")[0]
 
