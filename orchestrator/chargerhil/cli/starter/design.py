@@ -7,7 +7,7 @@ from chargerhil.files import quantities
 from chargerhil.files.quantities import format_quantity
 from chargerhil_device.model.chips.chip import Chip
 
-_CHARGE_A = 0.3  # cool in every package
+_CHARGE_A, _WARM_C, _MOST_DROP_V = 0.3, 30, 1.8  # less current where the package would get too hot
 _E12_OHMS = [
     ohm * 10**power for power in (1, 2, 3) for ohm in (10, 12, 15, 18, 22, 27, 33, 39, 47, 56, 68, 82)
 ]
@@ -37,7 +37,9 @@ class Design:
             not self.is_nimh and "no_cell_rise_v" not in chip.parameters
         )  # on BAT, with no cell
         self.has_done, self.has_temp = "done" in chip.pins, "vtemp" in chip.pins
-        r_set_ohm = min(_E12_OHMS, key=lambda ohm: abs(chip.nominal_current_a(ohm) - _CHARGE_A))
+        cool_w = (self._limits("junction_limit_c")[0] - _WARM_C) / self._limits("theta_ja")[1]
+        wanted_a = min(_CHARGE_A, cool_w / _MOST_DROP_V)
+        r_set_ohm = min(_E12_OHMS, key=lambda ohm: abs(chip.nominal_current_a(ohm) - wanted_a))
         self.current_ma = round(chip.nominal_current_a(r_set_ohm) * 1000)
         self.charger = {"chip": chip.name, "r_set": _ohms(r_set_ohm)}
         self.cell = {"type": chip.cell, "capacity": "1000mAh"}
