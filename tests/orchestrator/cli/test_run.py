@@ -104,7 +104,12 @@ def test_an_interrupted_job_keeps_what_finished_and_shows_progress(tmp_path, num
     )
     command = [*COMMAND, "run", ".", "--out", "out", "-j", str(jobs)]
     with subprocess.Popen(
-        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        command,
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as process:
         assert process.stdout.readline().startswith("PASS")
         if number == signal.SIGINT:
