@@ -67,7 +67,7 @@ class Watcher:
         if self.view.inputs:
             self._show_checks(has_tick_ended=event is None)
         self._events += 1
-        if self.on_progress and not self._events & 15:
+        if self.on_progress and (type(event) is tuple or not self._events & 15):
             self.on_progress(self.clock.now_s)
         return True
 

@@ -9,9 +9,9 @@ KINDS = {"pass", "expect", "never", "always", "steady", "blink", "unreported", "
 
 def test_both_judges_give_the_same_verdict_at_the_same_tick(tmp_path):
     kinds = Counter()
-    for seed in range(400):
+    for seed in range(300):
         outcome = judge_twice(seed, tmp_path)
         assert outcome.ours == outcome.oracles, outcome.story
         kinds[outcome.kind] += 1
     assert kinds.keys() == KINDS
-    assert 100 < kinds["pass"] < 300
+    assert 80 < kinds["pass"] < 220

@@ -117,7 +117,7 @@ class ArduinoFirmware(ProcessFirmware):
         self._looking, pins = None, self._pins
         times = self._now_ns - self._zero_ns, holds_ns - self._zero_ns
         head = b"%d %d %d %d %d" % (*times, pins.vdd_v * 1e6, pins.adc_reference_v * 1e6, pins.has_vin)
-        self._reply(b" ".join([head, *levels, self._take_input()]))
+        self._reply(b" ".join([head, *levels, self._take_input(len(self._console_input))]))
 
     def _drive(self, pin: bytes, level: bytes) -> bool:
         """`p` is fast PWM, which shows as on. `u` and `d` are pulls, which can only work a switch."""

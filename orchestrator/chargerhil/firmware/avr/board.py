@@ -10,7 +10,7 @@ from chargerhil.firmware.avr.adc import AdcInput
 from chargerhil.firmware.avr.device import connect_timers, new_device, signal_of
 from chargerhil.firmware.avr.families import MCUS
 from chargerhil.firmware.avr.pinout import ANALOG_ONLY, port_pins
-from chargerhil.firmware.avr.registers import Registers
+from chargerhil.firmware.avr.registers import registers_for
 from chargerhil.firmware.avr.simulator import Simulator
 from chargerhil.firmware.avr.variables import Sampler, Variable
 from chargerhil.firmware.avr.wires import AnalogInput, Input, Output, State, StatusInput
@@ -31,7 +31,7 @@ class Board:
     def __init__(self, mcu: str, program: Any, product: ProductFile, pins: Pins) -> None:
         self._program, self._pins, self._mcu = program, pins, MCUS[mcu]
         self._device = device = new_device(mcu)
-        self._registers = Registers()
+        self._registers = registers_for(program)
         device.attach_peripheral(self._registers)
         self.simulator = simulator = Simulator(device)
         connect_timers(device, mcu)

@@ -12,6 +12,7 @@ from chargerhil.firmware.avr.simulator import Simulator
 
 _ADC_INTERRUPT_ON = 0x08  # ADIE
 _WATCHDOG_INTERRUPT, _WATCHDOG_PERIOD = 0x40, 0x27  # WDIE and WDP
+_SLEEP_OPCODE = b"\x88\x95"
 _DEEP_SLEEPS = (
     core.SleepMode.PowerDown,
     core.SleepMode.PowerSave,
@@ -69,11 +70,6 @@ class Registers(core.Peripheral):  # type: ignore[misc]
         self._only_interrupts = False
         if self.on_reset:
             self.on_reset(int(flags))
-
-    def sleep(self, is_falling_asleep: bool, mode: Any) -> None:
-        """Called by the simulator. Idling until the next tick is no sleep."""
-        if mode in _DEEP_SLEEPS and self.on_deep_sleep:
-            self.on_deep_sleep(is_falling_asleep)
 
     def ioreg_write_handler(self, address: Any, write: Any) -> None:
         """Called by the simulator."""
@@ -134,3 +130,16 @@ class Registers(core.Peripheral):  # type: ignore[misc]
 
     def _write(self, address: int, value: int) -> None:
         self.write_ioreg(_register(address), value)
+
+
+class _SleepAwareRegisters(Registers):
+    def sleep(self, is_falling_asleep: bool, mode: Any) -> None:
+        """Called by the simulator. Idling until the next tick is no sleep."""
+        if mode in _DEEP_SLEEPS and self.on_deep_sleep:
+            self.on_deep_sleep(is_falling_asleep)
+
+
+def registers_for(program: Any) -> Registers:
+    """The simulator takes each turn of `for (;;);` for a sleep, so listen only where there can be one."""
+    can_sleep = any(_SLEEP_OPCODE in bytes(block.bytes) for block in program.blocks(core.Firmware.Area.Flash))
+    return _SleepAwareRegisters() if can_sleep else Registers()

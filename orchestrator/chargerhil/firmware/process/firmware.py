@@ -142,9 +142,9 @@ class ProcessFirmware:
         self._reply(self._take_input())
         self._touch()
 
-    def _take_input(self) -> bytes:
-        digits = self._console_input[:_INPUT_CHUNK_BYTES].hex().encode()
-        del self._console_input[:_INPUT_CHUNK_BYTES]
+    def _take_input(self, most_bytes: int = _INPUT_CHUNK_BYTES) -> bytes:
+        digits = self._console_input[:most_bytes].hex().encode()
+        del self._console_input[:most_bytes]
         return digits
 
     def _touch(self) -> None:

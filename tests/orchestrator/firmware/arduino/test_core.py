@@ -163,9 +163,10 @@ def test_an_unmodelled_reset_or_watchdog_is_an_error(esp32, letter, name):
 
 
 def test_the_hosts_files_are_left_alone(esp32, tmp_path):
-    (tmp_path / "kept").write_text("mine")
-    assert esp32(b"O" + bytes(tmp_path / "kept") + b"\n").run(3 * S) == ["0"]
-    assert (tmp_path / "kept").read_text() == "mine"
+    kept = tmp_path / ("kept" * 20)  # so the line is also longer than one chunk of the process protocol
+    kept.write_text("mine")
+    assert esp32(b"O" + bytes(kept) + b"\n").run(3 * S) == ["0"]
+    assert kept.read_text() == "mine"
 
 
 def test_only_what_is_committed_outlasts_the_power(esp32):
