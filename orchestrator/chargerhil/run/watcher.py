@@ -182,6 +182,8 @@ class Watcher:
         is_reset = isinstance(event, Restart) and (event.by == "scenario" or self.clock.now <= 0)
         if has_come_back or is_reset:  # what an earlier run of the program printed shows nothing of this one
             self.unread.clear()
+        if life.state == "deep_sleep":  # a report that lapses in this very tick did so in the sleep
+            self._meet_deadlines()
         life.take(event)
         self._recorder.console(event)
         self.view.beliefs.take(event)
