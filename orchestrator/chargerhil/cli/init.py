@@ -1,6 +1,5 @@
 """`chargerhil init`."""
 
-import shlex
 import textwrap
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from chargerhil.errors import UsageError
-from chargerhil.files.text import printable
+from chargerhil.files.text import command_line, printable
 
 
 def init(
@@ -79,7 +78,7 @@ def _describe(source: Path, folder: Path, chip: str | None) -> None:
 
 
 def _quoted(folder: Path, name: str) -> str:
-    return shlex.quote((f"./{folder}" if str(folder).startswith("-") else str(folder)) + name)
+    return command_line([(f"./{folder}" if str(folder).startswith("-") else str(folder)) + name])
 
 
 def _next_steps(folder: Path, firmware: str, is_compiled: bool, not_built: str | None) -> list[str]:

@@ -157,7 +157,7 @@ def run_job(
     except ExpectationFailed as failure:
         _note_failure(result, job, failure)
     except FirmwareError as crash:
-        _note_failure(result, job, as_failure(crash, run))
+        _note_failure(result, job, _as_failure(crash, run))
     except Exception as error:  # such as a full disk; a traceback's status 1 would blame the firmware
         result.verdict, result.message = "error", f"the host stopped: {type(error).__name__}: {error}"
     result.wall_s = round(time.monotonic() - began_s, 3)
@@ -171,7 +171,7 @@ def run_job(
     return job.case.review(result, rerun) if job.case.review else result
 
 
-def as_failure(crash: FirmwareError, run: Run | None) -> ExpectationFailed:
+def _as_failure(crash: FirmwareError, run: Run | None) -> ExpectationFailed:
     """A simulated crash, with the step and the time at which it came."""
     if run:
         return run.watcher.witness.mishap("crash", str(crash))

@@ -32,13 +32,11 @@ class Witness:
         self.step: Action | None = None
         self.figures: dict[str, float] = {}
         self.recent_lines: deque[ConsoleLine] = deque(maxlen=_LINES_KEPT)
-        self.has_reported = False
         self._changed: dict[str, tuple[Value, float]] = {}
 
     def note_changes(self, signals: Iterable[str]) -> None:
         """These may have changed just now."""
         view = self.view
-        self.has_reported |= bool(view.beliefs.values)
         for signal in signals:
             value = view.value(signal)
             if signal not in self._changed or self._changed[signal][0] != value:
